@@ -1,0 +1,83 @@
+"""Algorithm 3: measure a spanner, then play greedily on the estimate."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stackbook.extremes import DELTA
+from stackbook.game import Game
+from stackbook.learners.choices import row_of
+from stackbook.learners.spanner_learner import SpannerLearner
+from stackbook.validation import Floats, as_count
+
+
+class ExploreThenCommit(SpannerLearner):
+    """Algorithm 3, for i.i.d. followers and contexts fixed in advance, from actions alone.
+
+    Its expected regret (Definition 4.5) is O((K F T)^(2/3) log^(1/3) T).
+
+    Parameters
+    ----------
+    game : Game
+        A game whose followers ignore the context, and whose leader's payoffs ignore the type.
+    horizon : int
+        The number of rounds, T.
+    rng : optional
+        Accepted so that every learner is built alike; the algorithm is deterministic.
+    rounds_per_element : int, optional
+        N, the rounds spent on each of the spanner's r elements. The default is Theorem C.1's
+        with constant 1, ``(F**2 * T**2 * log(T) / r) ** (1 / 3)``, but at most T / r. At short
+        horizons that is nearly every round.
+    strategies : array_like, optional
+        (n, A) mixed strategies to choose from, in place of the extreme points.
+    delta : float
+        As for `extreme_points`.
+
+    Attributes
+    ----------
+    spanner : Spanner
+        What is measured.
+    rounds_per_element : int
+        N.
+    estimate : ndarray or None
+        (K,) the weights on the types from `Spanner.estimate`, once the exploration has ended.
+    """
+
+    def __init__(
+        self,
+        game: Game,
+        horizon: int,
+        rng: Any = None,
+        *,
+        rounds_per_element: int | None = None,
+        strategies: ArrayLike | None = None,
+        delta: float = DELTA,
+    ) -> None:
+        super().__init__(game, horizon, rng, strategies, delta)
+        horizon, rank = self._known_horizon(), len(self.spanner)
+        if rounds_per_element is None:
+            cube = (game.n_follower_actions * horizon) ** 2 * math.log(horizon) / rank
+            rounds_per_element = max(1, min(int(cube ** (1 / 3)), horizon // rank))
+        self.rounds_per_element = as_count(rounds_per_element, "rounds_per_element")
+        self.estimate: Floats | None = None
+        self._hits = np.zeros(rank)
+
+    def act(self, context: Any = None) -> Floats:
+        """Commit to a mixed strategy, (A,), for this context."""
+        if self.estimate is None:
+            return self._commit(self._probe(self.rounds // self.rounds_per_element, context))
+        menu = self.choices.menu(context)
+        return self._commit(row_of(menu, menu.best(self.estimate)))
+
+    def observe(self, *, follower_action: int | None = None, **other: Any) -> None:
+        """End the round by learning the follower's action."""
+        element = self.rounds // self.rounds_per_element
+        action = self._accept_action(follower_action, other)
+        if self.estimate is None:
+            self._hits[element] += action == self.spanner.actions[element]
+            if self.rounds == len(self.spanner) * self.rounds_per_element:
+                self.estimate = self._estimate(self._hits / self.rounds_per_element)

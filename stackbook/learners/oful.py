@@ -1,0 +1,81 @@
+"""A linear bandit on utility vectors. Not from the paper."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from stackbook.extremes import DELTA
+from stackbook.game import Game
+from stackbook.learners.base import Learner
+from stackbook.learners.choices import row_of
+from stackbook.learners.ridge import Ridge
+from stackbook.validation import Floats
+
+
+class OFUL(Learner):
+    """Optimism over the distribution of types, from actions alone.
+
+    A strategy's expected reward is its vector of utilities against the K types, times their
+    distribution. So with i.i.d. followers and any contexts, the linear bandit of Abbasi-Yadkori,
+    Pál and Szepesvári (2011) has regret O(K sqrt(T) log T) by Definition 4.5. The followers may
+    depend on the context.
+
+    Parameters
+    ----------
+    game : Game
+        A game whose leader's payoffs ignore the type.
+    horizon : int
+        The number of rounds, T.
+    rng : optional
+        Accepted so that every learner is built alike; the algorithm is deterministic.
+    width : float, optional
+        A fixed radius for the confidence ellipsoid. The default is the theory's, which grows.
+    regulariser : float
+        The ridge penalty λ.
+    failure_probability : float, optional
+        The chance allowed that the ellipsoid ever misses the truth. The default is 1 / (T + 1).
+    strategies : array_like, optional
+        (n, A) mixed strategies to choose from, in place of the extreme points.
+    delta : float
+        As for `extreme_points`.
+
+    Attributes
+    ----------
+    ridge : object
+        The regression: its ``estimate`` of the distribution, its ``width``, its ``inverse_gram``
+        matrix, and ``distance(truth)``, which is at most the width inside the ellipsoid.
+    """
+
+    def __init__(
+        self,
+        game: Game,
+        horizon: int,
+        rng: Any = None,
+        *,
+        width: float | None = None,
+        regulariser: float = 1.0,
+        failure_probability: float | None = None,
+        strategies: ArrayLike | None = None,
+        delta: float = DELTA,
+    ) -> None:
+        super().__init__(game, horizon, rng, strategies, delta)
+        self._require_common_payoffs()
+        if failure_probability is None:
+            failure_probability = 1 / (self._known_horizon() + 1)
+        self.ridge = Ridge(game.n_types, 1.0, regulariser, failure_probability, width)
+
+    def act(self, context: Any = None) -> Floats:
+        """Commit to a mixed strategy, (A,), for this context."""
+        menu = self.choices.menu(context)
+        features = self.game.rescale(menu.utilities)
+        row = self.ridge.most_promising(features)
+        self._features, self._responses = features[row], menu.responses[row]
+        return self._commit(row_of(menu, row))
+
+    def observe(self, *, follower_action: int | None = None, **other: Any) -> None:
+        """End the round by learning the follower's action."""
+        action = self._accept_action(follower_action, other)
+        reward = self._features[(self._responses == action).argmax()]  # alike for all who take it
+        self.ridge.update(self._features, reward)

@@ -1,0 +1,67 @@
+"""Follow the perturbed leader, with the optimal commitment as its oracle. Not from the paper."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stackbook.extremes import DELTA
+from stackbook.game import Game
+from stackbook.learners.base import Learner
+from stackbook.validation import Floats
+
+
+class PerturbedGreedy(Learner):
+    """Play the optimum against the type counts plus fresh noise (Kalai and Vempala, 2005).
+
+    Its expected regret is O(sqrt(K T)) whichever of the contexts and the followers is the i.i.d.
+    side. It costs one `solve` a round, and runs on any game that `solve` does.
+
+    Parameters
+    ----------
+    game : Game
+        The game.
+    horizon : int, optional
+        The number of rounds, T. The noise is uniform on [0, sqrt(T / K)], or without a horizon
+        on [0, sqrt(t / K)] in round t.
+    rng : optional
+        Anything that `numpy.random.default_rng` takes.
+    strategies : array_like, optional
+        (n, A) mixed strategies to choose from, in place of the extreme points.
+    delta : float
+        As for `extreme_points`.
+
+    Attributes
+    ----------
+    counts : ndarray
+        (K,) how many followers of each type have come.
+    """
+
+    def __init__(
+        self,
+        game: Game,
+        horizon: int | None = None,
+        rng: Any = None,
+        *,
+        strategies: ArrayLike | None = None,
+        delta: float = DELTA,
+    ) -> None:
+        super().__init__(game, horizon, rng, strategies, delta)
+        self.counts = np.zeros(game.n_types)
+        self._noise = self._draw_noise()
+
+    def act(self, context: Any = None) -> Floats:
+        """Commit to a mixed strategy, (A,), for this context."""
+        return self._commit(self.choices.best(self.counts + self._noise, context))
+
+    def observe(self, *, follower_type: int | None = None, **other: Any) -> None:
+        """End the round by learning the follower's type."""
+        self.counts[self._accept_type(follower_type, other)] += 1
+        self._noise = self._draw_noise()
+
+    def _draw_noise(self) -> Floats:
+        rounds, n_types = self.horizon or self.rounds + 1, self.game.n_types
+        return math.sqrt(rounds / n_types) * self.rng.random(n_types)

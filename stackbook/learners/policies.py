@@ -1,0 +1,38 @@
+"""The finite class of policies that Algorithms 2 and 4 run Hedge over."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from stackbook.cache import Cache
+from stackbook.extremes import ExtremePoints
+from stackbook.learners.choices import finest_resolution, simplex_grid
+from stackbook.validation import Floats, Ints, as_count
+
+DEFAULT_SIZE = 5_000  # the most policies that a default grid has
+CACHE_BYTES = 8_000_000
+CHUNK = 100_000  # scores in a working array
+
+
+class Policies:
+    """One policy for each point of a grid of weights on the types: play the best against it."""
+
+    def __init__(self, n_types: int, resolution: int | None, finest: int) -> None:
+        if resolution is None:
+            resolution = finest_resolution(n_types, finest, DEFAULT_SIZE)
+        self.resolution = as_count(resolution, "resolution")
+        self.weights: Floats = simplex_grid(n_types, self.resolution)
+        self._cache = Cache(CACHE_BYTES)
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def choose(self, menu: ExtremePoints) -> Ints:
+        """The row of `menu` that each policy plays."""
+        rows: Ints | None = self._cache.get(menu)
+        if rows is None:
+            step = max(1, CHUNK // len(menu))
+            starts = range(0, len(self), step)
+            rows = np.concatenate([menu.best(self.weights[i : i + step]) for i in starts])
+            self._cache.keep(menu, rows, rows.nbytes + menu._nbytes)
+        return rows

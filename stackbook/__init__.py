@@ -24,6 +24,7 @@ from stackbook.nature import Adaptive, Fixed, History, Stochastic
 from stackbook.regret import Regret, best_fixed_strategy
 from stackbook.repeats import compare
 from stackbook.run import Run
+from stackbook.security import SecurityGame, security_game
 from stackbook.simulation import play
 from stackbook.spanner import Spanner, barycentric_spanner
 
@@ -44,6 +45,7 @@ __all__ = [
     "PolicyHedge",
     "Regret",
     "Run",
+    "SecurityGame",
     "Solution",
     "Spanner",
     "Stochastic",
@@ -53,6 +55,7 @@ __all__ = [
     "extreme_points",
     "instances",
     "play",
+    "security_game",
     "simplex_grid",
     "solve",
     "solve_many",

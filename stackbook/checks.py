@@ -3,7 +3,9 @@
 An *exact* check holds case by case, on the instances given. A *statistical* check fails only
 if its confidence interval lies wholly on the wrong side, so a true claim fails with probability
 at most `alpha`. The intervals for means are Student's: that rate is exact for normal samples,
-and approximate for others. Pair every check with a `control`, to show that it can fail.
+and approximate for others. It can be far higher for a few runs of a very skewed quantity, so
+check a rare event with `frequency_at_most`, whose rate holds for any number of runs. Pair every
+check with a `control`, to show that it can fail.
 """
 
 from __future__ import annotations
@@ -66,7 +68,7 @@ class Verdict:
         return self.status == "pass"
 
     def __str__(self) -> str:
-        return f"[{self.status}] {self.label}\n    {self.details}"
+        return f"[{self.status}] {_one_line(self.label)}\n    {self.details}"
 
     def _ipython_display_(self) -> None:
         """The check has printed it already."""
@@ -90,7 +92,7 @@ def assumes(result: str, assumptions: str) -> None:
     assumptions : str
         What it assumes, on one line.
     """
-    print(f"{result} assumes: {assumptions}")
+    print(_one_line(f"{result} assumes: {assumptions}"))
 
 
 def at_most(
@@ -275,11 +277,11 @@ def frequency_at_most(
     happened, bound = as_floats(events, "events"), as_positive(bound, "bound", or_zero=True)
     if happened.ndim != 1 or not np.isin(happened, (0, 1)).all():
         raise ValueError("events must be one True or False for each run")
-    claim = f"at most {_number(bound)}"
+    claim, alpha = f"at most {_number(bound)}", _read_alpha(alpha)
     if bound >= 1:
         return _vacuous(label, happened.mean(), claim, 1)
     test = stats.binomtest(int(happened.sum()), len(happened))
-    low, high = test.proportion_ci(1 - 2 * _read_alpha(alpha))
+    low, high = test.proportion_ci(1 - 2 * alpha)
     evidence = _statistical(len(happened), alpha)
     return _report(label, low <= bound, happened.mean(), (low, high), claim, evidence)
 
@@ -316,12 +318,17 @@ def slope(
     Verdict
     """
     x, y = as_floats(sizes, "sizes"), as_floats(samples, "samples")
+    log_power = _read_number(log_power, "log_power")
     if x.ndim != 1 or len(np.unique(x)) < 2 or x.min() <= (1 if log_power else 0):
         raise ValueError("sizes must be two or more different positive numbers, above 1 with a log")
     if y.ndim != 2 or len(y) != len(x) or y.shape[1] < 2:
         raise ValueError(f"samples must have shape ({len(x)}, runs) with runs >= 2, not {y.shape}")
     if at_least is None and at_most is None:
         raise ValueError("give at_least, at_most or both: with neither, the check cannot fail")
+    lowest = -np.inf if at_least is None else _read_number(at_least, "at_least")
+    highest = np.inf if at_most is None else _read_number(at_most, "at_most")
+    if lowest > highest:
+        raise ValueError(f"at_least={at_least} is above at_most={at_most}; swap them")
     means = y.mean(axis=1)
     if means.min() <= 0:
         raise ValueError("samples must have a positive mean at every size; use a harder instance")
@@ -331,11 +338,10 @@ def slope(
     ends = {"at least": at_least, "at most": at_most}
     claims = [f"{side} {_number(end, 3)}" for side, end in ends.items() if end is not None]
     radius = _radius((contrast / means) @ y, _read_alpha(alpha) / len(claims))
-    too_low = at_least is not None and fitted + radius < at_least - TOLERANCE
-    too_high = at_most is not None and fitted - radius > at_most + TOLERANCE
+    holds = lowest - TOLERANCE <= fitted + radius and fitted - radius <= highest + TOLERANCE
     claim, interval = "slope " + " and ".join(claims), (fitted - radius, fitted + radius)
     evidence = _statistical(y.shape[1], alpha)
-    return _report(label, not (too_low or too_high), fitted, interval, claim, evidence, digits=3)
+    return _report(label, holds, fitted, interval, claim, evidence, digits=3)
 
 
 def control(label: str) -> AbstractContextManager[None]:
@@ -403,8 +409,7 @@ def _exact(
     holds = excess.max() <= as_positive(tolerance, "tolerance", or_zero=True)
     counts = np.full(len(values), True)
     if worst is not None and holds:
-        shape = np.broadcast_shapes(np.shape(measured), np.shape(bound))
-        extremes = np.broadcast_to(as_floats(worst, "worst"), shape).ravel()
+        extremes = _read_worst(worst, np.broadcast_shapes(np.shape(measured), np.shape(bound)))
         counts = side * (extremes - bounds) > 0
         if not counts.any():
             return _vacuous(label, values[0], f"{_CLAIMS[side]} {_number(bounds[0])}", extremes[0])
@@ -422,7 +427,7 @@ def _mean(
     alpha: float,
     confident: bool,
 ) -> Verdict:
-    shape = as_floats(samples, "samples").shape
+    shape, alpha = as_floats(samples, "samples").shape, _read_alpha(alpha)
     if not shape or shape[0] < 2:
         raise ValueError("samples must hold at least two runs; for one number use an exact check")
     values, bounds = _cases(samples, bound)
@@ -432,11 +437,11 @@ def _mean(
     means, targets = values.mean(axis=0), bounds.mean(axis=0)
     counts = np.full(len(means), True)
     if worst is not None:
-        extremes = np.broadcast_to(as_floats(worst, "worst"), shape[1:]).ravel()
+        extremes = _read_worst(worst, shape[1:])
         counts = side * (extremes - targets) > 0
         if not counts.any():
             return _vacuous(label, means[0], f"{_CLAIMS[side]} {_number(targets[0])}", extremes[0])
-    radii = _radius(values - bounds, _read_alpha(alpha) / (counts.sum() * (1 if side else 2)))
+    radii = _radius(values - bounds, alpha / (counts.sum() * (1 if side else 2)))
     gaps = side * (means - targets) if side else np.abs(means - targets)
     excess = np.where(counts, gaps + radii if confident else gaps - radii, -np.inf)
     case = _tightest(excess)
@@ -457,6 +462,24 @@ def _cases(measured: ArrayLike, bound: ArrayLike) -> tuple[Floats, Floats]:
     return values.ravel(), bounds.ravel()
 
 
+def _read_worst(worst: ArrayLike, shape: tuple[int, ...]) -> Floats:
+    extremes = as_floats(worst, "worst")
+    try:
+        return np.broadcast_to(extremes, shape).ravel()
+    except ValueError:
+        raise ValueError(
+            f"worst must be a number or have one entry for each case, shape {shape}, "
+            f"not {extremes.shape}"
+        ) from None
+
+
+def _read_number(value: float, name: str) -> float:
+    number = as_floats(value, name)
+    if number.ndim:
+        raise ValueError(f"{name} must be one number, not an array of shape {number.shape}")
+    return float(number)
+
+
 def _read_alpha(alpha: float) -> float:
     if as_probability(alpha, "alpha") >= 0.5:
         raise ValueError(f"alpha must be below 0.5, not {alpha}")
@@ -473,6 +496,10 @@ def _radius(samples: Floats, tail: float) -> Floats:
 def _tightest(excess: Floats) -> int:
     """The case closest to failing, and the first of those that differ only by rounding."""
     return int((excess >= excess.max() - TOLERANCE).argmax())
+
+
+def _one_line(text: str) -> str:
+    return " ".join(str(text).split())
 
 
 def _number(value: float, digits: int = 4) -> str:

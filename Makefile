@@ -1,0 +1,58 @@
+# Every target sets up .venv first. `make refresh seeds CHAPTER=05` works on one chapter.
+PYTHON ?= python3
+CHAPTER ?=
+BIN := .venv/bin
+READY := .venv/.ready
+
+export OMP_NUM_THREADS := 1
+export OPENBLAS_NUM_THREADS := 1
+export MKL_NUM_THREADS := 1
+export VECLIB_MAXIMUM_THREADS := 1
+
+.PHONY: book test lab refresh seeds bench pdf test-browser test-install clean
+
+book: $(READY)
+	$(BIN)/jupyter-book build . --all --warningiserror --nitpick --keep-going
+	@echo "Open $(CURDIR)/_build/html/index.html"
+
+test: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest -q -n auto
+
+lab: $(READY)
+	$(BIN)/jupyter lab book
+
+refresh: $(READY)
+	$(BIN)/python -m book._tools.refresh $(CHAPTER)
+
+seeds: $(READY)
+	$(BIN)/python -m book._tools.seeds $(CHAPTER)
+
+bench: $(READY)
+	$(BIN)/python tests/benchmark/run.py
+
+pdf: $(READY)
+	@command -v xelatex >/dev/null && command -v latexmk >/dev/null || { echo "make pdf needs" \
+	  "XeLaTeX and latexmk: see book/reference/contributing.md"; exit 1; }
+	$(BIN)/jupyter-book build . --all --warningiserror --nitpick --keep-going --builder latex
+	cd _build/latex && latexmk -silent -halt-on-error -pdfxe stackbook.tex
+	@echo "Open $(CURDIR)/_build/latex/stackbook.pdf"
+
+test-browser: book
+	$(BIN)/pytest -q tests/browser
+
+test-install: $(READY)
+	$(BIN)/pytest -q tests/install
+
+clean:
+	rm -rf _build
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11+ is needed")'
+	$(PYTHON) -m venv .venv
+
+$(READY): requirements.txt pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt
+	touch $@

@@ -1,0 +1,55 @@
+title: Stackelberg games with side information
+author: the stackbook authors
+copyright: "2026"
+
+execute:
+  # book/_ext/outputs.py executes every notebook, one on each core, before Sphinx reads it.
+  execute_notebooks: "off"
+  stderr_output: warn
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+
+bibtex_bibfiles: [book/references.bib]
+
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: stackbook.tex
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+    - sphinx_exercise
+    - sphinx_proof
+  local_extensions:
+    book._ext.blocks: .
+    book._ext.hosting: .
+    book._ext.labels: .
+    book._ext.outputs: .
+  recursive_update: true
+  config:
+    include_patterns: ["book/*.md", "book/*.ipynb", "book/reference/*.md"]
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    napoleon_use_param: false
+    napoleon_use_rtype: false
+    bibtex_default_style: plain
+    bibtex_reference_style: author_year
+    myst_heading_anchors: 3
+    nb_ipywidgets_js: {}
+    nb_merge_streams: true
+    nb_render_markdown_format: myst
+    nb_render_text_lexer: none
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_js_files: [book.js]
+    html_domain_indices: false
+    latex_domain_indices: false
+    html_theme_options:
+      navbar_persistent: []

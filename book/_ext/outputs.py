@@ -1,0 +1,97 @@
+"""Execute the notebooks side by side, and hand Sphinx their figures, sliders and tables as MyST."""
+
+import base64
+import hashlib
+import json
+import os
+import re
+from pathlib import Path
+
+import nbformat
+from sphinx.errors import SphinxError
+from sphinx.util import logging
+
+from book._tools.execution import NotebookFailed, code_cells, side_by_side, with_outputs
+from stackbook.display._output import BOOK_MIME
+
+logger = logging.getLogger(__name__)
+
+#: This build's executed notebooks, by document name.
+executed: dict[str, nbformat.NotebookNode] = {}
+
+
+def _notebooks(env) -> list[str]:
+    return sorted(name for name in env.found_docs if str(env.doc2path(name)).endswith(".ipynb"))
+
+
+def _always_outdated(app, env, added, changed, removed) -> list[str]:
+    """Sphinx cannot see a change in the library, so it reads every page every time."""
+    return list(env.found_docs)
+
+
+def _execute_all(app, env, docnames) -> None:
+    def job(name: str) -> nbformat.NotebookNode:
+        notebook = nbformat.read(env.doc2path(name), as_version=4)
+        try:
+            return with_outputs(notebook, any_library="STACKBOOK_PREVIEW" in os.environ)
+        except NotebookFailed as error:
+            raise SphinxError(f"{name} failed:\n{error}") from None
+
+    executed.clear()
+    names = _notebooks(env)
+    for name, notebook in zip(names, side_by_side(job, names), strict=True):
+        logger.info(f"executed {name}")
+        executed[name] = notebook
+
+
+def _substitute(app, docname: str, source: list[str]) -> None:
+    if docname not in executed:
+        return
+    for cell in code_cells(executed[docname]):
+        for output in cell.outputs:
+            if item := output.get("data", {}).get(BOOK_MIME):
+                myst = _table(item) if item["kind"] == "table" else _figure(item, Path(app.srcdir))
+                output.data = {"text/markdown": myst}
+    source[0] = nbformat.writes(executed[docname])
+
+
+def _table(item: dict) -> str:
+    def escaped(text: str) -> str:
+        return re.sub(r"(?<!\\)\|", r"\\|", text.replace(r"\|", r"\Vert "))
+
+    head, *body = ([escaped(text) for text in row] for row in item["cells"])
+    rule = ["--:" if numeric else ":--" for numeric in item["numeric"]]
+    return "\n".join(f"| {' | '.join(row)} |" for row in [head, rule, *body])
+
+
+def _figure(item: dict, root: Path) -> str:
+    png = base64.b64decode(item["png"])
+    name = f"_build/figures/{hashlib.sha256(png).hexdigest()[:16]}.png"
+    (root / name).parent.mkdir(parents=True, exist_ok=True)
+    (root / name).write_bytes(png)
+    lines = [
+        f"`````{{figure}} /{name}",
+        f":alt: {json.dumps(item['alt'], ensure_ascii=False)}",
+        f":width: {item['width']}px",
+        f":figclass: plot{' wide' * (item['width'] > 720)}",
+        "",
+        item["caption"],
+    ]
+    if slider := item.get("slider"):
+        # book.js swaps this legend for a slider. In print, and without scripts, it stays.
+        data = json.dumps(slider).replace("<", "\\u003c")
+        lines += [
+            "",
+            f"Shown for {slider['label']}: {slider['names'][slider['start']]}.",
+            "",
+            "```{raw} html",
+            f'<script type="application/json" class="frames">{data}</script>',
+            "```",
+        ]
+    return "\n".join([*lines, "`````"])
+
+
+def setup(app):
+    app.connect("env-get-outdated", _always_outdated)
+    app.connect("env-before-read-docs", _execute_all)
+    app.connect("source-read", _substitute)

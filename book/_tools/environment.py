@@ -1,0 +1,37 @@
+"""Where the book lives, and the environment in which its code runs."""
+
+import re
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BOOK = ROOT / "book"
+
+# One BLAS thread, because notebooks run side by side; no progress bar, because it is not output.
+QUIET = {
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "VECLIB_MAXIMUM_THREADS": "1",
+    "STACKBOOK_PROGRESS": "0",
+}
+
+
+def chapters() -> list[Path]:
+    """Return the chapters' notebooks, in order."""
+    return sorted(BOOK.glob("*.ipynb"))
+
+
+def find_page(name: str) -> Path:
+    """Return the file that a path, a page's name or the start of one (such as ``05``) means."""
+    if Path(name).is_file():
+        return Path(name).resolve()
+    pages = [*chapters(), *BOOK.glob("*.md"), *BOOK.glob("reference/*.md")]
+    found = [page for page in pages if page.name.startswith(name)]
+    if len(found) != 1:
+        raise SystemExit(f"{name!r} matches {len(found)} pages of the book; it must match one")
+    return found[0]
+
+
+def plain(text: str) -> str:
+    """Strip the terminal's colour codes from a message."""
+    return re.sub(r"\x1b\[[0-9;]*m", "", text)

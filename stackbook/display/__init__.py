@@ -1,0 +1,12 @@
+"""Figures, sliders, tables and source listings that work in JupyterLab, on the site and in print.
+
+This is the only part of the library that needs matplotlib, IPython or ipywidgets.
+"""
+
+from stackbook.display.figures import show
+from stackbook.display.listings import source
+from stackbook.display.sliders import explore
+from stackbook.display.style import PALETTE, colour, use_style
+from stackbook.display.tables import table
+
+__all__ = ["PALETTE", "colour", "explore", "show", "source", "table", "use_style"]

@@ -1,0 +1,33 @@
+"""Send an output to the notebook, in the form that its reader needs."""
+
+import html
+import os
+import re
+from typing import Any
+
+#: Marks an output that the book's build turns into a figure, slider or table of its own.
+BOOK_MIME = "application/vnd.stackbook+json"
+
+
+def is_static() -> bool:
+    """Tell whether the output is bound for the built book, where no kernel will be running."""
+    return os.environ.get("STACKBOOK_STATIC") == "1"
+
+
+def publish(text: str, rich: dict[str, Any]) -> None:
+    """Display ``rich``, a MIME bundle, with ``text`` as the form that is stored and compared."""
+    try:
+        from IPython import get_ipython
+        from IPython.display import display
+    except ImportError:
+        print(text)
+        return
+    if get_ipython() is None:
+        print(text)
+    else:
+        display({"text/plain": text, **rich}, raw=True)
+
+
+def inline_html(text: str) -> str:
+    """Escape text for HTML, setting backquoted spans as code and leaving ``$...$`` to MathJax."""
+    return re.sub(r"`([^`]+)`", r"<code>\1</code>", html.escape(text))

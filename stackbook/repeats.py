@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-import inspect
 import pickle
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, replace
+from inspect import Parameter, signature
 from typing import Any
 
 from stackbook.comparison import Comparison
+from stackbook.draws import read_horizon, read_sources
 from stackbook.game import Game, as_game
 from stackbook.nature import Source
 from stackbook.progress import Progress
 from stackbook.run import Run
-from stackbook.simulation import play_together, read_horizon, read_sources
+from stackbook.simulation import play_together
 from stackbook.validation import as_count, as_rng
 
 
@@ -117,15 +118,25 @@ class _Job:
 
     def _build(self, name: str, seed: int) -> Any:
         make = self.makers[name]
-        signature = inspect.signature(make)
-        for keywords in ({"rng": seed}, {}):
-            for arguments in ((self.game, self.horizon), (self.game,), ()):
-                try:
-                    signature.bind(*arguments, **keywords)
-                except TypeError:
-                    continue
-                return make(*arguments, **keywords)
-        return make(self.game, self.horizon, rng=seed)  # raises, and names what does not fit
+        parameters = signature(make).parameters
+        kinds = {parameter.kind for parameter in parameters.values()}
+        offered = {"game": self.game, "horizon": self.horizon, "rng": seed}
+        # A required parameter is filled by position, and an optional one only by name.
+        positional = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
+        required = [
+            name
+            for name, parameter in parameters.items()
+            if parameter.kind in positional and parameter.default is Parameter.empty
+        ]
+        if Parameter.VAR_POSITIONAL in kinds:
+            required += ["game", "horizon"][len(required) :]
+        slots = [name if name in offered else slot for name, slot in zip(required, offered)]
+        keywords = {
+            name: value
+            for name, value in offered.items()
+            if name not in slots and (name in parameters or Parameter.VAR_KEYWORD in kinds)
+        }
+        return make(*(offered[slot] for slot in slots), **keywords)
 
 
 def _named(learners: Any) -> dict[str, Callable[..., Any]]:

@@ -6,7 +6,7 @@ The library of the book of that name, after Harris, Wu and Balcan (NeurIPS 2024)
 from importlib import import_module
 from types import ModuleType
 
-from stackbook import instances
+from stackbook import instances, thresholds
 from stackbook.commitment import Solution, solve, solve_many
 from stackbook.comparison import Comparison
 from stackbook.extremes import ExtremePoints, extreme_points
@@ -59,6 +59,7 @@ __all__ = [
     "simplex_grid",
     "solve",
     "solve_many",
+    "thresholds",
 ]
 
 

@@ -1,6 +1,8 @@
 """Named games: the book's running example, the paper's set-up, and hard instances."""
 
 from stackbook.instances.airports import airport_hours
+from stackbook.instances.bandit import dam_game
+from stackbook.instances.hard import ambush_game, close_call, misleading_tips
 from stackbook.instances.named import matching_game, random_linear_game
 from stackbook.instances.patrol import POACHERS, SITES, patrol_game
 
@@ -8,7 +10,11 @@ __all__ = [
     "POACHERS",
     "SITES",
     "airport_hours",
+    "dam_game",
+    "ambush_game",
+    "close_call",
     "matching_game",
+    "misleading_tips",
     "patrol_game",
     "random_linear_game",
 ]

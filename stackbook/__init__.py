@@ -11,15 +11,18 @@ from stackbook.commitment import Solution, solve, solve_many
 from stackbook.comparison import Comparison
 from stackbook.extremes import ExtremePoints, extreme_points
 from stackbook.game import Game
+from stackbook.hypotheses import littlestone_dimension
 from stackbook.learners.block_hedge import BlockHedge
 from stackbook.learners.choices import simplex_grid
 from stackbook.learners.context_blind_hedge import ContextBlindHedge
 from stackbook.learners.explore_then_commit import ExploreThenCommit
 from stackbook.learners.greedy import Greedy
+from stackbook.learners.halving import Halving
 from stackbook.learners.hedge import Hedge
 from stackbook.learners.oful import OFUL
 from stackbook.learners.perturbed_greedy import PerturbedGreedy
 from stackbook.learners.policy_hedge import PolicyHedge
+from stackbook.learners.unknown_payoff_oful import UnknownPayoffOFUL
 from stackbook.nature import Adaptive, Fixed, History, Stochastic
 from stackbook.regret import Regret, best_fixed_strategy
 from stackbook.repeats import compare
@@ -39,6 +42,7 @@ __all__ = [
     "Fixed",
     "Game",
     "Greedy",
+    "Halving",
     "Hedge",
     "History",
     "PerturbedGreedy",
@@ -49,11 +53,13 @@ __all__ = [
     "Solution",
     "Spanner",
     "Stochastic",
+    "UnknownPayoffOFUL",
     "barycentric_spanner",
     "best_fixed_strategy",
     "compare",
     "extreme_points",
     "instances",
+    "littlestone_dimension",
     "play",
     "security_game",
     "simplex_grid",

@@ -17,16 +17,18 @@ from stackbook.validation import Floats
 class PerturbedGreedy(Learner):
     """Play the optimum against the type counts plus fresh noise (Kalai and Vempala, 2005).
 
-    Its expected regret is O(sqrt(K T)) whichever of the contexts and the followers is the i.i.d.
-    side. It costs one `solve` a round, and runs on any game that `solve` does.
+    In round t each count gets noise uniform on [0, sqrt(t / K)]. For utilities in [0, 1], the
+    expected regret is at most 2.5 sqrt(K T) + δT with i.i.d. contexts (Definition 4.9), and at
+    most 3 sqrt(K T) + δT with i.i.d. followers (Definition 4.5). The other side may be adaptive.
+    It costs one `solve` a round, and runs on any game that `solve` does.
 
     Parameters
     ----------
     game : Game
         The game.
     horizon : int, optional
-        The number of rounds, T. The noise is uniform on [0, sqrt(T / K)], or without a horizon
-        on [0, sqrt(t / K)] in round t.
+        The number of rounds. The algorithm does not use it: noise held at sqrt(T / K) would
+        cost a factor of log T with i.i.d. followers.
     rng : optional
         Anything that `numpy.random.default_rng` takes.
     strategies : array_like, optional
@@ -38,6 +40,16 @@ class PerturbedGreedy(Learner):
     ----------
     counts : ndarray
         (K,) how many followers of each type have come.
+
+    Examples
+    --------
+    >>> game = Game([[1, 0], [0, 1]], [[[1, 0], [1, 0]], [[0, 1], [0, 1]]])
+    >>> learner = PerturbedGreedy(game, rng=0)
+    >>> for _ in range(3):
+    ...     strategy = learner.act()
+    ...     learner.observe(follower_type=1)
+    >>> learner.act()
+    array([0., 1.])
     """
 
     def __init__(
@@ -60,8 +72,8 @@ class PerturbedGreedy(Learner):
     def observe(self, *, follower_type: int | None = None, **other: Any) -> None:
         """End the round by learning the follower's type."""
         self.counts[self._accept_type(follower_type, other)] += 1
-        self._noise = self._draw_noise()
+        self._noise = self._draw_noise()  # an adaptive adversary could learn noise that was kept
 
     def _draw_noise(self) -> Floats:
-        rounds, n_types = self.horizon or self.rounds + 1, self.game.n_types
-        return math.sqrt(rounds / n_types) * self.rng.random(n_types)
+        t, n_types = self.rounds + 1, self.game.n_types
+        return math.sqrt(t / n_types) * (1 - self.rng.random(n_types))  # never all zero

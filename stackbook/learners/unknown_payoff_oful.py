@@ -1,0 +1,162 @@
+"""A linear bandit for a leader who does not know her own payoffs. Not from the paper."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stackbook.extremes import DELTA, ExtremePoints
+from stackbook.game import Game
+from stackbook.learners.base import Learner
+from stackbook.learners.choices import row_of
+from stackbook.learners.ridge import Ridge
+from stackbook.payoffs import FunctionPayoffs, LinearPayoffs
+from stackbook.validation import Floats, as_floats, as_positive
+
+FEATURE_LIMIT = 3_000  # the regression keeps a square matrix with this many rows
+SLACK = 1e-6  # rounding error allowed in a reward, as a share of its bound
+
+
+class UnknownPayoffOFUL(Learner):
+    """Optimism over the types' distribution and the leader's payoffs together, from rewards.
+
+    If the leader's payoff is ``L[a, f] @ z`` in context z, the expected reward of strategy x is
+    linear in the D = K A F d features ``x[a] * z[j] * (type k plays f)``. So with i.i.d.
+    followers and any contexts the regret is O(D sqrt(T) log T) by Definition 4.5 (Balcan et al.,
+    2025). L may depend on the type. A game with no context counts as z = [1].
+
+    Parameters
+    ----------
+    game : Game
+        From `Game.linear` or `Game`, with ties ``"last"`` or ``"first"``. Only the followers'
+        payoffs are used, so the leader's may be given as zeros.
+    horizon : int
+        The number of rounds, T.
+    rng : optional
+        Accepted so that every learner is built alike; the algorithm is deterministic.
+    payoff_bound : float
+        B, a known bound on the size of every entry of L.
+    width, regulariser, failure_probability : float, optional
+        As for `OFUL`. The default width is the theory's, which explores for a long time when D
+        is large.
+    strategies : array_like, optional
+        (n, A) mixed strategies to choose from, in place of the extreme points.
+    delta : float
+        As for `extreme_points`.
+
+    Attributes
+    ----------
+    ridge : object
+        As for `OFUL`. It estimates ``p[k] * L[a, f, j] / (2 B)``, flattened in the order
+        (k, a, f, j), where p is the types' distribution. Each round's features and reward are
+        divided by the context's 1-norm, and the reward by 2 B as well.
+
+    Examples
+    --------
+    >>> learner = UnknownPayoffOFUL(Game([[0], [0]], [[0], [0]]), 100)
+    >>> for _ in range(100):
+    ...     strategy = learner.act()
+    ...     learner.observe(follower_action=0, reward=strategy @ [-1, 1])
+    >>> learner.act()
+    array([0., 1.])
+    """
+
+    def __init__(
+        self,
+        game: Game,
+        horizon: int,
+        rng: Any = None,
+        *,
+        payoff_bound: float = 1.0,
+        width: float | None = None,
+        regulariser: float = 1.0,
+        failure_probability: float | None = None,
+        strategies: ArrayLike | None = None,
+        delta: float = DELTA,
+    ) -> None:
+        super().__init__(game, horizon, rng, strategies, delta)
+        self.payoff_bound = as_positive(payoff_bound, "payoff_bound")
+        unknowns = _count_payoff_weights(game)
+        if failure_probability is None:
+            failure_probability = 1 / (self._known_horizon() + 1)
+        self.ridge = Ridge(
+            game.n_types * unknowns,
+            math.sqrt(unknowns) / 2,
+            regulariser,
+            failure_probability,
+            width,
+        )
+
+    def act(self, context: Any = None) -> Floats:
+        """Commit to a mixed strategy, (A,), for this context."""
+        menu = self.choices.menu(context)
+        direction, size = self._split(context)
+        features = self._features_of(menu, direction)
+        row = self.ridge.most_promising(features)
+        self._features, self._largest = features[row], self.payoff_bound * size
+        return self._commit(row_of(menu, row))
+
+    def observe(
+        self, *, follower_action: int | None = None, reward: float | None = None, **other: Any
+    ) -> None:
+        """End the round by learning the follower's action and the leader's reward.
+
+        The reward may be the payoff of the action that was drawn, or its mean over the strategy.
+        """
+        self._awaiting("follower_action", follower_action, other)
+        scaled = self._scale(reward)
+        self._accept_action(follower_action, other)
+        self.ridge.update(self._features, scaled)
+
+    def _features_of(self, menu: ExtremePoints, direction: Floats) -> Floats:
+        plays = menu.responses[:, :, None] == np.arange(self.game.n_follower_actions)
+        meetings = plays[:, :, None, :] * menu.strategies[:, None, :, None]  # (n, K, A, F)
+        features: Floats = (meetings.reshape(-1, 1) @ direction[None]).reshape(len(menu), -1)
+        return features
+
+    def _split(self, context: Any) -> tuple[Floats, float]:
+        """The context divided by its 1-norm, and that norm."""
+        payoffs = self.game._payoffs
+        vector = payoffs.read(context) if isinstance(payoffs, LinearPayoffs) else np.ones(1)
+        size = float(np.abs(vector).sum())
+        return vector / (size or 1.0), size
+
+    def _scale(self, reward: Any) -> float:
+        """Check a reward, and map it into [-1/2, 1/2]."""
+        if reward is None:
+            raise TypeError("reward is missing; call observe(follower_action=..., reward=...)")
+        value = as_floats(reward, "reward")
+        if value.ndim:
+            raise ValueError(f"reward must be one number, not an array of shape {value.shape}")
+        if abs(value) > self._largest * (1 + SLACK):
+            raise ValueError(
+                f"reward={value:.8g} is impossible: payoff_bound={self.payoff_bound:g} allows at "
+                f"most {self._largest:.8g} in size in this context; raise payoff_bound, or add a "
+                "constant entry to the context if the payoffs have a constant term"
+            )
+        return float(value) / (2 * self._largest or 1.0)
+
+
+def _count_payoff_weights(game: Game) -> int:
+    """A F d, for a game that this learner can play."""
+    if isinstance(game._payoffs, FunctionPayoffs):
+        raise ValueError(
+            "game has payoffs given by functions, but UnknownPayoffOFUL needs the leader's to be "
+            "linear in a context vector; build it with Game.linear"
+        )
+    if game.ties == "leader":
+        raise ValueError(
+            "game has ties='leader', so predicting a follower would take the leader's payoffs, "
+            "which UnknownPayoffOFUL does not know; use ties='last' or ties='first'"
+        )
+    dimension = game._payoffs.dimension if isinstance(game._payoffs, LinearPayoffs) else 1
+    count = game.n_leader_actions * game.n_follower_actions * dimension
+    if game.n_types * count > FEATURE_LIMIT:
+        raise ValueError(
+            f"game needs K A F d = {game.n_types * count:,} features, past the limit of "
+            f"{FEATURE_LIMIT:,}; shorten the context, merge types, or use OFUL with known payoffs"
+        )
+    return count

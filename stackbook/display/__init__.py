@@ -5,8 +5,19 @@ This is the only part of the library that needs matplotlib, IPython or ipywidget
 
 from stackbook.display.figures import show
 from stackbook.display.listings import source
+from stackbook.display.simplex import draw_regions, to_plane
 from stackbook.display.sliders import explore
 from stackbook.display.style import PALETTE, colour, use_style
 from stackbook.display.tables import table
 
-__all__ = ["PALETTE", "colour", "explore", "show", "source", "table", "use_style"]
+__all__ = [
+    "PALETTE",
+    "colour",
+    "draw_regions",
+    "explore",
+    "show",
+    "source",
+    "table",
+    "to_plane",
+    "use_style",
+]

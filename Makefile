@@ -34,11 +34,8 @@ bench: $(READY)
 	$(BIN)/python tests/benchmark/run.py
 
 pdf: $(READY)
-	@command -v xelatex >/dev/null && command -v latexmk >/dev/null || { echo "make pdf needs" \
-	  "XeLaTeX and latexmk: see book/reference/contributing.md"; exit 1; }
 	$(BIN)/jupyter-book build . --all --warningiserror --nitpick --keep-going --builder latex
-	cd _build/latex && latexmk -silent -halt-on-error -pdfxe stackbook.tex
-	@echo "Open $(CURDIR)/_build/latex/stackbook.pdf"
+	$(BIN)/python -m book._tools.typeset
 
 test-browser: book
 	$(BIN)/pytest -q tests/browser

@@ -30,6 +30,8 @@ sphinx:
     book._ext.hosting: .
     book._ext.labels: .
     book._ext.outputs: .
+    book._ext.printing: .
+    book._ext.results: .
   recursive_update: true
   config:
     include_patterns: ["book/*.md", "book/*.ipynb", "book/reference/*.md"]
@@ -51,5 +53,21 @@ sphinx:
     html_js_files: [book.js]
     html_domain_indices: false
     latex_domain_indices: false
+    latex_use_xindy: false
+    latex_elements:
+      papersize: a4paper
+      tableofcontents: '\renewcommand{\contentsname}{Contents}\sphinxtableofcontents'
+      extraclassoptions: openany,oneside
+      figure_align: H
+      pxunit: 0.56bp
+      fvset: '\fvset{fontsize=\fontsize{8.6}{9.6}\selectfont}'
+      sphinxsetup: >-
+        verbatimwithframe=false, VerbatimColor={gray}{0.95},
+        verbatimforcewraps=true, verbatimhintsturnover=false
+      preamble: |
+        \setcounter{tocdepth}{0}
+        \IfFontExistsTF{DejaVu Sans Mono}{\setmonofont{DejaVu Sans Mono}[Scale=0.85]}{}
+        \newenvironment{sphinxclasscell_output}{\sphinxsetup{VerbatimColor={rgb}{1,0.98,0.92}}}{}
     html_theme_options:
       navbar_persistent: []
+      navigation_with_keys: false

@@ -2,9 +2,13 @@
 
 import os
 
-from book._tools.environment import QUIET
+from book._tools.environment import QUIET, workers
 
 os.environ.update(QUIET)
+
+
+def pytest_xdist_auto_num_workers():
+    return workers()
 
 
 def pytest_collectstart(collector):

@@ -6,6 +6,7 @@ style, and read MyST's ``:enumerator:`` option instead, which jupyterlab-myst re
 
 from docutils import nodes
 from docutils.parsers.rst import directives
+from sphinx import addnodes
 from sphinx.roles import XRefRole
 from sphinx.transforms import SphinxTransform
 from sphinx.util.docutils import SphinxDirective
@@ -46,7 +47,9 @@ class Block(SphinxDirective):
         self.set_source_info(target)
         name = heading if "enumerator" in self.options else title.astext()
         add_label(self.env, target, self.options["label"], name)
-        return [target, block]
+        # The search drops numbers from running text, but finds them in an index entry.
+        entry = ("single", name.replace(";", ","), target["ids"][0], "main", None)
+        return [addnodes.index(entries=[entry]), target, block]
 
 
 class BlockReference(XRefRole):

@@ -70,6 +70,12 @@ def visit(page: Page, url: str) -> None:
     )
 
 
+def unfold_solutions(page: Page) -> None:
+    """Open every folded solution of a loaded page."""
+    titles = ".solution.toggle-hidden > .admonition-title"
+    page.eval_on_selector_all(titles, "titles => titles.forEach(title => title.click())")
+
+
 def flaws(page: Page) -> list[str]:
     """List a loaded page's broken images, failed mathematics and sideways scroll."""
     return page.evaluate(Path(__file__).with_name("flaws.js").read_text(encoding="utf-8"))

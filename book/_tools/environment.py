@@ -1,5 +1,6 @@
 """Where the book lives, and the environment in which its code runs."""
 
+import os
 import re
 from pathlib import Path
 
@@ -14,6 +15,12 @@ QUIET = {
     "VECLIB_MAXIMUM_THREADS": "1",
     "STACKBOOK_PROGRESS": "0",
 }
+
+
+def workers() -> int:
+    """Return how many notebooks to run at once: one for each core that we may use, up to eight."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, 8)
 
 
 def chapters() -> list[Path]:

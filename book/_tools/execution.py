@@ -14,7 +14,7 @@ from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
 from traitlets.config import Config
 
-from book._tools.environment import QUIET, ROOT, plain
+from book._tools.environment import QUIET, ROOT, plain, workers
 
 CACHE = ROOT / "_build" / "executed"
 
@@ -79,8 +79,7 @@ def with_outputs(notebook: NotebookNode, *, any_library: bool = False) -> Notebo
 
 def side_by_side(job: Callable, items: Iterable) -> Iterator:
     """Map ``job`` over ``items`` with one kernel for each core, yielding results in order."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    with ThreadPoolExecutor(min(cores or 1, 8)) as pool:
+    with ThreadPoolExecutor(workers()) as pool:
         yield from pool.map(job, items)
 
 

@@ -9,7 +9,7 @@
   // MathJax reports a syntax error as merror, and sets an unknown command in red.
   for (const error of all("mjx-assistive-mml merror, mjx-assistive-mml [mathcolor=red]"))
     found.push(`failed mathematics: ${error.textContent}`);
-  const prose = document.querySelector("article").cloneNode(true);
+  const prose = document.querySelector("main").cloneNode(true);
   for (const node of prose.querySelectorAll("pre, code, script, style, .math")) node.remove();
   for (const tex of prose.textContent.match(/.{0,30}(\$\$|\\[a-zA-Z]{2,}).{0,30}/g) ?? [])
     found.push(`TeX in the text: ${tex}`);

@@ -18,6 +18,7 @@ from PIL import Image
 
 from book._tools import chromium
 from book._tools.environment import BOOK, ROOT, find_page, plain
+from book._tools.typeset import typeset
 
 UNRESOLVED = re.compile(
     r"reference target not found|undefined label|unknown document|Unknown source document"
@@ -63,10 +64,7 @@ def photograph(pages: list[Path], folder: Path, *, phone: bool, dark: bool) -> l
         tab, problems = chromium.new_page(browser, phone=phone, dark=dark)
         for page in pages:
             chromium.visit(tab, f"{site}/{_docname(page)}.html")
-            for title in tab.locator(
-                ".solution.toggle-hidden > .admonition-title"
-            ).element_handles():
-                title.evaluate("title => title.click()")
+            chromium.unfold_solutions(tab)
             problems += chromium.flaws(tab)
             whole = Image.open(io.BytesIO(tab.screenshot(full_page=True, animations="disabled")))
             if not phone:
@@ -99,7 +97,7 @@ def main() -> None:
     parser.add_argument("--pdf", action="store_true", help="build a PDF in place of the site")
     options = parser.parse_args()
     folder = Path(tempfile.mkdtemp(prefix="stackbook-preview-"))
-    warnings = build(options.pages, folder, "pdflatex" if options.pdf else "html")
+    warnings = build(options.pages, folder, "latex" if options.pdf else "html")
     for line in warnings:
         print(
             f"not in this preview: {line.split('WARNING: ')[-1]}"
@@ -107,7 +105,7 @@ def main() -> None:
             else line
         )
     if options.pdf:
-        print(folder / "_build" / "latex" / "stackbook.pdf")
+        print(typeset(folder / "_build" / "latex"))
     else:
         for problem in photograph(options.pages, folder, phone=options.phone, dark=options.dark):
             print(f"PROBLEM: {problem}")

@@ -3,6 +3,7 @@
 import html
 import os
 import re
+import sys
 from typing import Any
 
 #: Marks an output that the book's build turns into a figure, slider or table of its own.
@@ -16,16 +17,16 @@ def is_static() -> bool:
 
 def publish(text: str, rich: dict[str, Any]) -> None:
     """Display ``rich``, a MIME bundle, with ``text`` as the form that is stored and compared."""
-    try:
-        from IPython import get_ipython
+    if _in_notebook():
         from IPython.display import display
-    except ImportError:
-        print(text)
-        return
-    if get_ipython() is None:
-        print(text)
-    else:
+
         display({"text/plain": text, **rich}, raw=True)
+    else:
+        print(text)
+
+
+def _in_notebook() -> bool:
+    return "IPython" in sys.modules and sys.modules["IPython"].get_ipython() is not None
 
 
 def inline_html(text: str) -> str:

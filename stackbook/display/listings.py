@@ -5,7 +5,7 @@ import inspect
 import textwrap
 from typing import Any
 
-from stackbook.display._output import publish
+from stackbook.display._output import is_static, publish
 
 
 def source(*objects: Any) -> None:
@@ -21,7 +21,17 @@ def source(*objects: Any) -> None:
     definitions = [item.fget if isinstance(item, property) else item for item in objects]
     code = "\n\n".join(listing(item) for item in definitions)
     names = ", ".join(inspect.unwrap(item).__qualname__ for item in definitions)  # type: ignore[arg-type]
-    publish(f"Source of {names}", {"text/markdown": f"````python\n# {names}\n{code}\n````"})
+    code = f"# {names}\n{code}"
+    rich = {"text/markdown": f"````python\n{code}\n````"} if is_static() else _highlighted(code)
+    publish(f"Source of {names}", rich)
+
+
+def _highlighted(code: str) -> dict[str, str]:
+    """Mark up code with the classes that Jupyter's light and dark themes both colour."""
+    from pygments import formatters, highlight, lexers
+
+    html = highlight(code, lexers.get_lexer_by_name("python"), formatters.HtmlFormatter())
+    return {"text/html": html}
 
 
 def listing(definition: Any) -> str:

@@ -45,12 +45,13 @@ def explore(
         one_line(alt, "alt"),
     )
     positions = list(values)
-    names = [as_text(value) for value in positions]
-    if len(names) < 2:
+    if len(positions) < 2:
         raise ValueError("values must hold at least two positions for the slider")
-    if start is not None and as_text(start) not in names:
-        raise ValueError(f"start must be one of values ({', '.join(names)}), not {start!r}")
-    first = 0 if start is None else names.index(as_text(start))
+    first = 0 if start is None else _index(start, positions)
+    for digits in range(4, 13):  # as few digits as tell the positions apart
+        names = [_name(value, digits) for value in positions]
+        if len(set(names)) == len({_name(value, 12) for value in positions}):
+            break
 
     def figure_at(index: int) -> Figure:
         return take_figure(draw(positions[index]))
@@ -61,6 +62,20 @@ def explore(
     else:
         rich = _live(figure_at, names, first, label, caption, alt)
     publish(f"Figure with a slider for {label}: {caption}", rich)
+
+
+def _name(value: Any, digits: int) -> str:
+    """Name a position. Unlike a table, a slider may mean a tiny power of ten."""
+    tiny = isinstance(value, float) and 0 < abs(value) < 1e-9
+    return f"{value:.1g}" if tiny and f"{value:.4g}" == f"{value:.1g}" else as_text(value, digits)
+
+
+def _index(start: Any, positions: list[Any]) -> int:
+    """Find ``start`` up to rounding: 0.3 is a position of ``np.arange(5) * 0.1``."""
+    names = [_name(value, 12) for value in positions]
+    if _name(start, 12) not in names:
+        raise ValueError(f"start must be one of values ({', '.join(names)}), not {start!r}")
+    return names.index(_name(start, 12))
 
 
 def _precomputed(

@@ -2,6 +2,7 @@
 
 import matplotlib as mpl
 from cycler import cycler
+from matplotlib import style
 
 #: Okabe and Ito's colour-blind-safe colours, with three of Paul Tol's in place of their yellow.
 PALETTE: tuple[str, ...] = (
@@ -59,6 +60,7 @@ def use_style() -> None:
     The ground is opaque white, so that a figure reads on a dark page, and the type is large for
     the figure's size, so that it reads on a phone.
     """
+    style.use("default")
     mpl.rcParams.update(
         {
             "axes.axisbelow": True,

@@ -1,0 +1,44 @@
+"""Shape the PDF like the site: a preface, parts, the same chapter numbers, and appendices."""
+
+from docutils import nodes
+from sphinx import addnodes
+from sphinx.util.texescape import escape
+
+from book._ext.labels import cell_tags
+
+
+def _latex(text: str) -> nodes.raw:
+    return nodes.raw("", f"\n{text}\n", format="latex")
+
+
+def _drop_folded_code(doctree) -> None:
+    for cell in list(doctree.findall(lambda node: "hide-input" in cell_tags(node))):
+        for part in list(cell.children):
+            if "cell_input" in part["classes"]:
+                cell.remove(part)
+
+
+def _arrange(app, doctree, docname: str) -> None:
+    if app.builder.format != "latex":
+        return
+    _drop_folded_code(doctree)
+    pages = {page["docname"]: page for page in doctree.findall(addnodes.start_of_file)}
+    for page in pages.values():
+        page.parent.remove(page)
+    if bibliography := pages.get("book/reference/bibliography"):
+        bibliography.clear()  # LaTeX prints its own, under its own heading
+
+    # The front page's title is the book's; the rest of that page becomes the preface.
+    root = doctree.next_node(nodes.section)
+    preface = nodes.section("", nodes.title(text="Preface"), *root.children[1:])
+    del root[1:]
+    root += [_latex(r"\setcounter{secnumdepth}{-1}"), preface]
+    root += _latex(r"\setcounter{secnumdepth}{0}")
+    for part in app.config.external_site_map.root.subtrees:
+        if not part.numbered:
+            root += _latex(r"\appendix")
+        root += [_latex(rf"\part{{{escape(part.caption)}}}"), *map(pages.get, part.files())]
+
+
+def setup(app):
+    app.connect("doctree-resolved", _arrange)

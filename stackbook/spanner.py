@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -59,7 +60,7 @@ class Spanner:
             raise ValueError(
                 f"vectors must have {self.vectors.shape[1]} entries each, not shape {targets.shape}"
             )
-        coefficients: Floats = targets @ np.linalg.pinv(self.vectors)
+        coefficients: Floats = targets @ self._inverse
         if not np.allclose(coefficients @ self.vectors, targets):
             raise ValueError("vectors must lie in the span of spanner.indicators")
         return coefficients
@@ -81,8 +82,12 @@ class Spanner:
         measured = as_floats(frequencies, "frequencies")
         if measured.shape[-1:] != (len(self),):
             raise ValueError(f"frequencies must have {len(self)} entries, not {measured.shape}")
-        weights: Floats = measured @ np.linalg.pinv(self.vectors).T
+        weights: Floats = measured @ self._inverse.T
         return weights
+
+    @cached_property
+    def _inverse(self) -> Floats:
+        return np.asarray(np.linalg.pinv(self.vectors), dtype=float)
 
 
 def barycentric_spanner(
@@ -103,6 +108,11 @@ def barycentric_spanner(
     -------
     Spanner
 
+    Raises
+    ------
+    ValueError
+        If the followers' responses depend on the context.
+
     Examples
     --------
     >>> game = Game([[1, 0], [0, 1]], [[[0, 1], [1, 0]], [[0, 3], [1, 0]]])
@@ -116,7 +126,7 @@ def barycentric_spanner(
     indicators, origin = np.unique(marks.reshape(-1, game.n_types), axis=0, return_index=True)
     nonzero = indicators.any(axis=1)
     vectors, origin = indicators[nonzero].astype(float), origin[nonzero]
-    basis = _spanning_rows(vectors)
+    basis = spanning_rows(vectors)
     probe, action = np.divmod(origin[basis], n_responses)
     return Spanner(vectors[basis], points[probe], action, vectors)
 
@@ -142,19 +152,21 @@ def _probes(game: Game, strategies: ArrayLike | None, delta: float) -> tuple[Flo
     return points, stage.responses(points.T).T
 
 
-def _spanning_rows(vectors: Floats) -> list[int]:
+def spanning_rows(vectors: Floats) -> list[int]:
     """Choose a basis among the rows, and swap rows in for as long as that adds volume.
 
     By Cramer's rule a swap multiplies the volume by the incoming row's coefficient, so when no
     swap is left every coefficient is within [-1, 1]. Rounding before each choice makes it the
     same on every machine.
     """
+    # Any basis will do to start with: keep taking the row that is farthest from the span so far.
     basis: list[int] = []
     residuals = vectors.copy()
     while (lengths := np.linalg.norm(residuals, axis=1).round(9)).max() > 1e-7:
         basis.append(int(lengths.argmax()))
         unit = residuals[basis[-1]] / np.linalg.norm(residuals[basis[-1]])
         residuals -= np.outer(residuals @ unit, unit)
+    # While some row has a coefficient outside [-1, 1], it replaces that coefficient's element.
     while (sizes := np.abs(vectors @ np.linalg.pinv(vectors[basis]))).max() > 1 + EPSILON:
         row, element = divmod(int(sizes.round(10).argmax()), len(basis))
         basis[element] = row

@@ -14,13 +14,14 @@ from stackbook.learners.choices import row_of
 from stackbook.learners.hedge import tuned_hedge
 from stackbook.learners.policies import Policies
 from stackbook.learners.spanner_learner import SpannerLearner
-from stackbook.validation import Floats, Ints, as_count
+from stackbook.validation import Floats, as_count, as_index
 
 
 class BlockHedge(SpannerLearner):
     """Algorithm 4, for i.i.d. contexts and followers fixed in advance, from actions alone.
 
-    Its expected regret (Definition 4.9) grows as T^(2/3) log^(1/3) T.
+    Its expected regret (Definition 4.9) grows as T^(2/3) log^(1/3) T. A grid of resolution m
+    adds at most K T / m. A run of fewer rounds than the spanner has elements only explores.
 
     Parameters
     ----------
@@ -31,7 +32,7 @@ class BlockHedge(SpannerLearner):
     rng : optional
         Anything that `numpy.random.default_rng` takes.
     blocks : int, optional
-        N, at most T / r for a spanner of r elements. The default is Theorem C.2's with constant
+        N, at most T / r for a spanner of r elements. The default is the paper's with constant
         1, ``(F * T**2 * log(T)) ** (1 / 3)``, within that limit. If N does not divide T, block
         lengths differ by one, and each block's estimate is weighted by its length.
     resolution : int, optional
@@ -54,6 +55,16 @@ class BlockHedge(SpannerLearner):
         (policies, K) the weights on the types that define each policy.
     hedge : Hedge
         The distribution over policies, and their total estimated utilities.
+
+    Examples
+    --------
+    >>> game = Game([[1, 0], [0, 1]], [[[1, 0], [1, 0]], [[0, 1], [0, 1]]])
+    >>> learner = BlockHedge(game, 100, rng=0, blocks=10, resolution=1)
+    >>> for _ in range(100):
+    ...     _ = learner.act()
+    ...     learner.observe(follower_action=1)
+    >>> learner.weights[learner.hedge.probabilities.argmax()]
+    array([0., 1.])
     """
 
     def __init__(
@@ -106,20 +117,46 @@ class BlockHedge(SpannerLearner):
             self._hits[element] = action == self.spanner.actions[element]
         if self.rounds == self._block_end:
             menu = self._scoring_menu
-            estimates = self.game.rescale(menu.utilities) @ self._estimate(self._hits)
+            estimates = self.game.rescale(menu.utilities) @ self.spanner.estimate(self._hits)
             self.hedge.update(self._block_weight * estimates[self._policies.choose(menu)])
             self._start_block()
 
-    def _schedule(self, length: int) -> tuple[Ints, int]:
-        """Draw the position in a block of each element's round, and of the scoring context."""
-        return self.rng.permutation(length)[: len(self.spanner)], int(self.rng.integers(length))
+    def draw_schedule(self, length: int) -> tuple[list[int], int]:
+        """Choose, uniformly and independently, a block's exploring rounds and its scoring round.
+
+        It is called as each block begins: by the constructor, and then after each update of
+        `hedge`. A subclass may override it, to watch the blocks or to try another schedule. The
+        guarantee holds only for this one.
+
+        Parameters
+        ----------
+        length : int
+            The number of rounds in the block, at least r.
+
+        Returns
+        -------
+        exploring : list of int
+            For each element of the spanner, its own position in the block, counting from 0.
+        scoring : int
+            The position of the round in whose context the policies are scored.
+        """
+        rank = len(self.spanner)
+        if as_count(length, "length") < rank:
+            raise ValueError(f"length must be at least {rank}, the spanner's size, not {length}")
+        exploring = self.rng.permutation(int(length))[:rank].tolist()
+        return exploring, int(self.rng.integers(length))
 
     def _start_block(self) -> None:
-        horizon = max(self._known_horizon(), len(self.spanner))  # too short a run just explores
-        self._block += 1
-        self._block_end = self._block * horizon // self.blocks
-        length = self._block_end - self.rounds
+        rank = len(self.spanner)
+        horizon = max(self._known_horizon(), rank)  # too short a run just explores
+        end = (self._block + 1) * horizon // self.blocks
+        length = end - self.rounds
+        exploring, scoring = self.draw_schedule(length)
+        name = "a position from draw_schedule"
+        rounds = [self.rounds + as_index(position, length, name) for position in exploring]
+        if not len(rounds) == len(set(rounds)) == rank:
+            raise ValueError(f"draw_schedule must give {rank} different positions, not {exploring}")
+        self._scoring_round = self.rounds + as_index(scoring, length, name)
+        self._element_in_round = {t: element for element, t in enumerate(rounds)}
+        self._block, self._block_end = self._block + 1, end
         self._block_weight = length / math.ceil(horizon / self.blocks)
-        positions, scoring = self._schedule(length)
-        self._element_in_round = {self.rounds + int(p): i for i, p in enumerate(positions)}
-        self._scoring_round = self.rounds + scoring

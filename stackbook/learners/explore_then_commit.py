@@ -18,7 +18,8 @@ from stackbook.validation import Floats, as_count
 class ExploreThenCommit(SpannerLearner):
     """Algorithm 3, for i.i.d. followers and contexts fixed in advance, from actions alone.
 
-    Its expected regret (Definition 4.5) is O((K F T)^(2/3) log^(1/3) T).
+    Its expected regret (Definition 4.5) is O((K F T)^(2/3) log^(1/3) T), once T^7 is at least
+    twice the number of indicator vectors. A run too short for the exploration only explores.
 
     Parameters
     ----------
@@ -45,6 +46,16 @@ class ExploreThenCommit(SpannerLearner):
         N.
     estimate : ndarray or None
         (K,) the weights on the types from `Spanner.estimate`, once the exploration has ended.
+
+    Examples
+    --------
+    >>> game = Game([[1, 0], [0, 1]], [[[1, 0], [1, 0]], [[0, 1], [0, 1]]])
+    >>> learner = ExploreThenCommit(game, 100, rounds_per_element=3)
+    >>> for _ in range(6):
+    ...     _ = learner.act()
+    ...     learner.observe(follower_action=1)
+    >>> learner.act()
+    array([0., 1.])
     """
 
     def __init__(
@@ -80,4 +91,4 @@ class ExploreThenCommit(SpannerLearner):
         if self.estimate is None:
             self._hits[element] += action == self.spanner.actions[element]
             if self.rounds == len(self.spanner) * self.rounds_per_element:
-                self.estimate = self._estimate(self._hits / self.rounds_per_element)
+                self.estimate = self.spanner.estimate(self._hits / self.rounds_per_element)

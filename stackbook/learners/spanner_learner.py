@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from stackbook.game import Game
 from stackbook.learners.base import Learner
 from stackbook.learners.choices import Choice
 from stackbook.spanner import barycentric_spanner
-from stackbook.validation import Floats
 
 
 class SpannerLearner(Learner):
@@ -23,13 +21,8 @@ class SpannerLearner(Learner):
         super().__init__(game, horizon, rng, strategies, delta)
         self._require_common_payoffs()
         self.spanner = barycentric_spanner(game, strategies=strategies, delta=delta)
-        self._to_weights: Floats = self.spanner.estimate(np.eye(len(self.spanner)))
 
     def _probe(self, element: int, context: Any) -> Choice:
         """The strategy that measures one element of the spanner."""
         strategy = self.spanner.strategies[element]
         return Choice(strategy, *self.game._outcome(self.game._stage(context), strategy))
-
-    def _estimate(self, frequencies: Floats) -> Floats:
-        """`Spanner.estimate`, with the basis inverted once and for all."""
-        return frequencies @ self._to_weights

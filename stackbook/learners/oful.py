@@ -20,7 +20,7 @@ class OFUL(Learner):
     A strategy's expected reward is its vector of utilities against the K types, times their
     distribution. So with i.i.d. followers and any contexts, the linear bandit of Abbasi-Yadkori,
     Pál and Szepesvári (2011) has regret O(K sqrt(T) log T) by Definition 4.5. The followers may
-    depend on the context.
+    depend on the context. Against followers that are not i.i.d. the regret can be linear.
 
     Parameters
     ----------
@@ -31,7 +31,8 @@ class OFUL(Learner):
     rng : optional
         Accepted so that every learner is built alike; the algorithm is deterministic.
     width : float, optional
-        A fixed radius for the confidence ellipsoid. The default is the theory's, which grows.
+        A fixed radius for the confidence ellipsoid, for utilities rescaled to [0, 1]. The
+        default is the theory's, which grows. A smaller one often earns more, with no guarantee.
     regulariser : float
         The ridge penalty λ.
     failure_probability : float, optional
@@ -45,7 +46,17 @@ class OFUL(Learner):
     ----------
     ridge : object
         The regression: its ``estimate`` of the distribution, its ``width``, its ``inverse_gram``
-        matrix, and ``distance(truth)``, which is at most the width inside the ellipsoid.
+        matrix, ``doubt(features)``, which times the width is the bonus for optimism, and
+        ``distance(truth)``, which is at most the width inside the ellipsoid.
+
+    Examples
+    --------
+    >>> learner = OFUL(Game([[1, 0], [0, 1]], [[[1, 0], [1, 0]], [[0, 1], [0, 1]]]), 100)
+    >>> for _ in range(100):
+    ...     strategy = learner.act()
+    ...     learner.observe(follower_action=1)
+    >>> learner.ridge.estimate.round(1)
+    array([0., 1.])
     """
 
     def __init__(

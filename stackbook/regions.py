@@ -12,7 +12,7 @@ import numpy as np
 
 from stackbook.stage import TOLERANCE, Stage, at_actions, expected
 from stackbook.validation import Bools, Floats, Ints
-from stackbook.vertices import TooLargeError, Vertices, find_vertices, first_of_each_run
+from stackbook.vertices import TooLargeError, Vertices, find_vertices
 
 CORNER_LIMIT = 100_000_000  # on corners * K * F
 
@@ -32,7 +32,7 @@ class _Corners(NamedTuple):
     profiles: Ints  # (n, K)
 
     def take(self, rows: Ints) -> _Corners:
-        return _Corners(*(field.take(rows, axis=0) for field in self))
+        return _Corners(self.vertex[rows], self.region[rows], self.profiles.take(rows, axis=0))
 
 
 def find_regions(stage: Stage, delta: float) -> Regions:
@@ -71,11 +71,13 @@ def _distinct(vertices: Vertices) -> Vertices:
     count = len(vertices.owner)
     walls = np.concatenate([vertices.points == 0, vertices.tied.reshape(-1, count)])
     packed = np.packbits(np.ascontiguousarray(walls.T), axis=1)
-    names = np.unique(packed.view(f"V{packed.shape[1]}")[:, 0], return_inverse=True)[1]
+    names = packed.view(f"S{packed.shape[1]}")[:, 0]
     # The followers' ties do not identify a point on a leader's wall; `_is_extreme` sifts those.
-    keys = np.stack([vertices.on_leader_wall * np.arange(1, count + 1), names, vertices.owner])
-    order = np.lexsort(keys)
-    return vertices.take(order[first_of_each_run(keys[:, order])])
+    order = np.lexsort((vertices.on_leader_wall, names, vertices.owner))
+    names, owner, kept = names[order], vertices.owner[order], vertices.on_leader_wall[order]
+    kept[0] = True
+    kept[1:] |= (names[1:] != names[:-1]) | (owner[1:] != owner[:-1])
+    return vertices.take(order[kept])
 
 
 def _split_by_type(stage: Stage, vertices: Vertices, responses: Ints) -> tuple[_Corners, Floats]:

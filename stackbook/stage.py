@@ -32,13 +32,20 @@ def scale_to_unit(table: Floats) -> Floats:
 
 def expected(table: Floats, points: Floats, owner: Ints | None) -> Floats:
     """Average `table` over the leader's action at each point, giving (F, K, points)."""
-    if table.shape[-1] > 1:
-        assert owner is not None
-        table = table.take(owner, axis=-1)
-    elif table.size * points.shape[1] > BLAS_SIZE:
-        return (table.reshape(len(table), -1).T @ points).reshape(*table.shape[1:3], -1)
-    # Plain products give the same bits for a context alone and in a batch.
-    payoffs: Floats = np.add.reduce(table * points[:, None, None, :])
+    if table.shape[-1] == 1:
+        if table.size * points.shape[1] > BLAS_SIZE:
+            return (table.reshape(len(table), -1).T @ points).reshape(*table.shape[1:3], -1)
+        payoffs: Floats = np.add.reduce(table * points[:, None, None, :])
+        return payoffs
+    # The same products in the same order, so a context gets the same bits alone and in a batch.
+    assert owner is not None
+    payoffs = table[0].take(owner, axis=-1, mode="clip")
+    payoffs *= points[0]
+    term = np.empty_like(payoffs)
+    for row, share in zip(table[1:], points[1:], strict=True):
+        row.take(owner, axis=-1, mode="clip", out=term)
+        term *= share
+        payoffs += term
     return payoffs
 
 

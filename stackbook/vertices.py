@@ -117,15 +117,8 @@ def _without_repeats(walls: Floats, source: Ints, n_ties: int) -> tuple[Floats, 
     signs = np.sign(normals[(np.abs(normals) > TOLERANCE).argmax(axis=0), np.arange(len(source))])
     keys = np.vstack([np.round(normals * signs, 14), source >= n_ties])
     order = np.lexsort(keys)
-    starts = first_of_each_run(keys[:, order])
+    starts = np.flatnonzero(np.diff(keys[:, order], prepend=np.nan).any(axis=0))
     return walls[:, order[starts]], source[order], starts
-
-
-def first_of_each_run(columns: np.ndarray) -> Ints:
-    """Index the columns that differ from the one before."""
-    changes = np.ones(columns.shape[1], bool)
-    changes[1:] = np.logical_or.reduce(columns[:, 1:] != columns[:, :-1])
-    return changes.nonzero()[0]
 
 
 def _intersect(planes: Floats, choices: Ints) -> tuple[Floats, Ints, Ints]:

@@ -11,6 +11,7 @@ from stackbook.validation import Floats, Ints, as_count
 
 DEFAULT_SIZE = 5_000  # the most policies that a default grid has
 CACHE_BYTES = 8_000_000
+PRUNING_LIMIT = 2_000  # on strategies * K, for comparing the strategies in pairs
 CHUNK = 100_000  # scores in a working array
 
 
@@ -31,8 +32,14 @@ class Policies:
         """The row of `menu` that each policy plays."""
         rows: Ints | None = self._cache.get(menu)
         if rows is None:
-            step = max(1, CHUNK // len(menu))
-            starts = range(0, len(self), step)
-            rows = np.concatenate([menu.best(self.weights[i : i + step]) for i in starts])
+            scores, candidates = menu._ranked, np.arange(len(menu))
+            if len(menu) * self.weights.shape[1] < min(len(self), PRUNING_LIMIT):
+                # No policy plays a strategy that another beats against every type.
+                beaten = np.logical_and.reduce(scores[:, :, None] > scores[:, None, :])
+                candidates = (~np.logical_or.reduce(beaten)).nonzero()[0]
+                scores = scores.take(candidates, axis=1)
+            step = max(1, CHUNK // len(candidates))
+            parts = (self.weights[i : i + step] @ scores for i in range(0, len(self), step))
+            rows = candidates[np.concatenate([part.argmax(axis=1) for part in parts])]
             self._cache.keep(menu, rows, rows.nbytes + menu._nbytes)
         return rows

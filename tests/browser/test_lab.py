@@ -3,7 +3,6 @@
 import json
 import os
 import secrets
-import shutil
 import subprocess
 import sys
 import time
@@ -13,15 +12,16 @@ import pytest
 from playwright.sync_api import expect
 
 from book._tools.environment import BOOK
-from book._tools.execution import code_cells
 
 CHAPTER = BOOK / "02-regions.ipynb"
 
 
 @pytest.fixture
 def lab(tmp_path):
-    """Serve a copy of the chapter on loopback, and yield its address."""
-    shutil.copy(CHAPTER, tmp_path)
+    """Serve a copy of the chapter, with a last cell that an error would keep from running."""
+    chapter = nbformat.read(CHAPTER, as_version=4)
+    chapter.cells.append(nbformat.v4.new_code_cell("print('the', 'very', 'end')"))
+    nbformat.write(chapter, tmp_path / CHAPTER.name)
     token = secrets.token_hex()
     folders = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR")
     environment = os.environ | {name: str(tmp_path / ".jupyter") for name in folders}
@@ -47,22 +47,19 @@ def lab(tmp_path):
 
 
 def test_a_chapter_runs_its_theorems_render_and_its_slider_redraws(lab, open_tab):
-    cells = len(code_cells(nbformat.read(CHAPTER, as_version=4)))
     tab, problems = open_tab()
     tab.set_viewport_size({"width": 1100, "height": 30_000})  # Lab draws only the cells in view
     tab.goto(lab)
     tab.get_by_text("| Idle").wait_for()
 
     notebook = tab.locator(".jp-Notebook")
-    expect(notebook.locator(".myst a", has_text="Lemma 4.4").first).to_be_visible()
-    expect(notebook).not_to_contain_text("{prf:")
+    notebook.get_by_role("complementary").filter(has_text="Lemma 4.4").first.wait_for()
+    expect(notebook).not_to_contain_text("{prf:", use_inner_text=True)
     expect(notebook.locator(".katex-error")).to_have_count(0)
 
-    # The stored outputs go first, so that whatever appears next comes from the kernel.
-    for menu, item in [("Edit", "Clear Outputs of All Cells"), ("Run", "Run All Cells")]:
-        tab.get_by_role("menuitem", name=menu, exact=True).click()
-        tab.locator(".lm-Menu").get_by_text(item, exact=True).click()
-    notebook.get_by_text(f"[{cells}]:", exact=True).first.wait_for(state="attached")
+    tab.get_by_role("menuitem", name="Run", exact=True).click()
+    tab.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
+    notebook.get_by_text("the very end").wait_for()
     expect(notebook.locator("[data-mime-type='application/vnd.jupyter.stderr']")).to_have_count(0)
 
     widget = notebook.locator(".widget-vbox:has(.widget-slider)").first

@@ -62,7 +62,7 @@ def test_a_page_is_whole_on_a_phone_and_on_a_desktop(open_tab, site, page):
         (r'<span class="math">\(\nosuchcommand\)</span>', "failed mathematics"),
         (r'<span class="math">\(\frac{1}\)</span>', "failed mathematics"),
         ('<span class="math">x</span>', "unrendered"),
-        (r"<p>$$ \alpha $$</p>", "TeX in the text"),
+        (r"<p>$\alpha$</p>", "TeX in the text"),
         ('<img src="missing.png">', "broken image"),
         ('<p style="width: 900px">wide</p>', "sideways"),
     ],

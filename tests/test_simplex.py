@@ -78,7 +78,7 @@ def test_a_profile_keeps_its_colour_as_the_context_moves():
     for rain in (0, 0.5, 1):
         for patch in drawn(game, rain).patches:
             assert colours.setdefault(patch.get_label(), patch.get_fc()) == patch.get_fc()
-    assert len(colours) == 7
+    assert len(set(colours.values())) == 7
 
 
 @settings(max_examples=30, deadline=None, derandomize=True)
@@ -89,6 +89,8 @@ def test_a_profile_keeps_its_colour_as_the_context_moves():
 def test_the_regions_tile_the_triangle_and_carry_the_right_labels(followers, ties):
     ax = drawn(sb.Game(np.eye(3), followers, ties=ties))
     assert sum(map(area, ax.patches)) == pytest.approx(HEIGHT / 2)
+    if len(ax.patches) + len(ax.lines) <= len(PALETTE):
+        assert len({patch.get_fc() for patch in ax.patches}) == len(ax.patches)
     for x in np.random.default_rng(0).dirichlet(np.ones(3), 20):
         (patch,) = (p for p in ax.patches if p.get_path().contains_point(to_plane(x)))
         payoffs, profile = x @ followers, list(map(int, patch.get_label().split(", ")))

@@ -59,8 +59,8 @@ def draw_regions(
     """Draw the non-empty best-response regions (Definition 4.2) of one context.
 
     Each wall has the colour of the region that owns it under the game's tie rule. A region that
-    is only an edge is a thick line, and one that is only a point is a dot. A response profile
-    has the same colour in every context; there are ten colours, so two profiles may share one.
+    is only an edge is a thick line, and one that is only a point is a dot. Up to ten regions
+    get different colours, and a profile keeps its colour across contexts unless two clash.
 
     Parameters
     ----------
@@ -92,14 +92,14 @@ def draw_regions(
     corner_names = _names(leader_actions, 3, "leader_actions", "action {}")
     action_names = _names(follower_actions, game.n_follower_actions, "follower_actions", "{}")
     points = extreme_points(game, context)
-    profiles = np.unique(points.responses, axis=0)
+    profiles = np.unique(points.responses, axis=0).tolist()
 
     ax = ax or plt.subplots()[1]
     handles: list[Any] = []
-    for profile in profiles:
+    for profile, colour in zip(profiles, _colours(profiles, len(action_names))):
         corners = _in_order(points.vertices[(points.responses == profile).all(axis=1)])
         label = ", ".join(action_names[action] for action in profile)
-        colour, outline = _colour(profile.tolist(), len(action_names)), corners @ TRIANGLE
+        outline = corners @ TRIANGLE
         if len(corners) == 1:
             handles += ax.plot(*outline.T, "o", color=colour, ms=9, zorder=4, label=label)
         elif len(corners) == 2:
@@ -107,7 +107,7 @@ def draw_regions(
         else:
             fill = 1 - TINT * (1 - np.array(to_rgb(colour)))
             handles.append(ax.add_patch(Polygon(outline, fc=fill, ec=colour, lw=0, label=label)))
-            walls = _owned_walls(game, context, corners, profile.tolist())
+            walls = _owned_walls(game, context, corners, profile)
             ax.add_collection(LineCollection(walls, colors=colour, lw=1.8, zorder=2))
 
     for corner, name, rise in zip(TRIANGLE, corner_names, (-13, -13, 10)):
@@ -129,13 +129,21 @@ def _names(given: Sequence[str] | None, count: int, name: str, default: str) -> 
     return names
 
 
-def _colour(profile: list[int], n_actions: int) -> str:
-    """Read the profile as a number in base F, so that the context plays no part."""
-    base = n_actions + (n_actions % len(PALETTE) == 0)  # or only the last type would count
-    index = 0
-    for action in profile:
-        index = (index * base + action) % len(PALETTE)
-    return PALETTE[index]
+def _colours(profiles: list[list[int]], n_actions: int) -> list[str]:
+    """Colour each profile by its number in base F; on a clash, take a spare colour if any."""
+    size = len(PALETTE)
+    wanted = [
+        sum(action * n_actions**place for place, action in enumerate(reversed(profile))) % size
+        for profile in profiles
+    ]
+    spare = [index for index in range(size) if index not in wanted]
+    colours: list[str] = []
+    for index in wanted:
+        if PALETTE[index] in colours and spare:
+            index = next((other for other in spare if other > index), spare[0])
+            spare.remove(index)
+        colours.append(PALETTE[index])
+    return colours
 
 
 def _in_order(corners: Floats) -> Floats:

@@ -113,7 +113,8 @@ class Draws:
         """Do the geometry of these rounds in one batch, if their contexts are known."""
         if self.contexts is None:
             return None
-        self.game._cache.reserve(self.game._cache.budget // 2)
+        if len(rounds) > 1:  # so that the batch is still in the cache when it is played
+            self.game._cache.reserve(self.game._cache.budget // 2)
         stages = self.game._stages(self.contexts[rounds.start : rounds.stop], rounds.start)
         if self.small:
             prepare_menus(self.game, stages, DELTA)

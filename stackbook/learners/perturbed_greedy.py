@@ -72,7 +72,7 @@ class PerturbedGreedy(Learner):
     def observe(self, *, follower_type: int | None = None, **other: Any) -> None:
         """End the round by learning the follower's type."""
         self.counts[self._accept_type(follower_type, other)] += 1
-        self._noise = self._draw_noise()  # an adaptive adversary could learn noise that was kept
+        self._noise = self._draw_noise()  # fresh, or an adversary could learn it
 
     def _draw_noise(self) -> Floats:
         t, n_types = self.rounds + 1, self.game.n_types

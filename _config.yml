@@ -37,6 +37,8 @@ sphinx:
     include_patterns: ["book/*.md", "book/*.ipynb", "book/reference/*.md"]
     autodoc_member_order: bysource
     autodoc_typehints: none
+    # Types in docstrings are prose, such as "ndarray", and there is no network to look them up.
+    nitpick_ignore_regex: [["py:class", ".*"]]
     napoleon_use_param: false
     napoleon_use_rtype: false
     bibtex_default_style: plain

@@ -2,16 +2,19 @@
 
 import base64
 import hashlib
+import io
 import json
 import os
 import re
 from pathlib import Path
 
 import nbformat
+from PIL import Image
 from sphinx.errors import SphinxError
 from sphinx.util import logging
 
 from book._tools.execution import NotebookFailed, code_cells, side_by_side, with_outputs
+from book._tools.verdicts import ENTRY
 from stackbook.display._output import BOOK_MIME
 
 logger = logging.getLogger(__name__)
@@ -48,6 +51,8 @@ def _substitute(app, docname: str, source: list[str]) -> None:
     if docname not in executed:
         return
     for cell in code_cells(executed[docname]):
+        if ENTRY.search("".join(output.get("text", "") for output in cell.outputs)):
+            cell.metadata["tags"] = [*cell.metadata.get("tags", []), "verdicts"]  # for book.css
         for output in cell.outputs:
             if item := output.get("data", {}).get(BOOK_MIME):
                 myst = _table(item) if item["kind"] == "table" else _figure(item, Path(app.srcdir))
@@ -68,7 +73,7 @@ def _figure(item: dict, root: Path) -> str:
     png = base64.b64decode(item["png"])
     name = f"_build/figures/{hashlib.sha256(png).hexdigest()[:16]}.png"
     (root / name).parent.mkdir(parents=True, exist_ok=True)
-    (root / name).write_bytes(png)
+    Image.open(io.BytesIO(png)).convert("RGB").save(root / name)  # TeX is slow on an alpha channel
     lines = [
         f"`````{{figure}} /{name}",
         f":alt: {json.dumps(item['alt'], ensure_ascii=False)}",

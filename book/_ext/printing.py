@@ -11,17 +11,18 @@ def _latex(text: str) -> nodes.raw:
     return nodes.raw("", f"\n{text}\n", format="latex")
 
 
-def _drop_folded_code(doctree) -> None:
+def _drop_plotting_code(doctree) -> None:
+    """Paper cannot fold code. Leave out what only draws; the text may speak of the rest."""
     for cell in list(doctree.findall(lambda node: "hide-input" in cell_tags(node))):
         for part in list(cell.children):
-            if "cell_input" in part["classes"]:
+            if "cell_input" in part["classes"] and cell.next_node(nodes.figure):
                 cell.remove(part)
 
 
 def _arrange(app, doctree, docname: str) -> None:
     if app.builder.format != "latex":
         return
-    _drop_folded_code(doctree)
+    _drop_plotting_code(doctree)
     pages = {page["docname"]: page for page in doctree.findall(addnodes.start_of_file)}
     for page in pages.values():
         page.parent.remove(page)

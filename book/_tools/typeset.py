@@ -19,7 +19,7 @@ def typeset(folder: Path) -> Path:
     """Run XeLaTeX in ``folder``, print the flaws that it logged, and return the PDF."""
     if not all(map(shutil.which, ("xelatex", "latexmk"))):
         raise SystemExit("A PDF needs xelatex and latexmk: see book/reference/contributing.md")
-    command = ["latexmk", "-pdf", "-interaction=nonstopmode", "-halt-on-error", "stackbook.tex"]
+    command = ["latexmk", "-pdfxe", "-interaction=nonstopmode", "-halt-on-error", "stackbook.tex"]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
     if done.returncode:
         raise SystemExit(f"{done.stdout[-2000:]}{done.stderr[-500:]}\nLaTeX failed in {folder}")

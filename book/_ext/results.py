@@ -20,7 +20,7 @@ def _literal(text: str) -> str:
 
 
 def _order(result: Result) -> tuple[str, int]:
-    section, number = result.key.split(".")
+    section, number = re.split("[.-]", result.key)
     return section, int(number)
 
 

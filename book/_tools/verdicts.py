@@ -37,8 +37,8 @@ class Result:
 
     @property
     def from_paper(self) -> bool:
-        """Whether the key is one of the paper's numbers."""
-        return re.fullmatch(r"[0-9A-Z]+\.[0-9]+", self.key) is not None
+        """Whether the key is one of the paper's numbers, such as 4.6, C.3 or figure-2."""
+        return re.fullmatch(r"([0-9A-Z]+\.|figure-|table-)[0-9]+", self.key) is not None
 
     def count(self, status: str) -> int:
         """Count the entries with this status."""

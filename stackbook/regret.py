@@ -102,12 +102,15 @@ def _stochastic_contexts(runs: Sequence[Run], expectation: str) -> tuple[list[Fl
             "kind='stochastic_contexts' needs i.i.d. contexts; play with contexts=Stochastic(...), "
             "or measure another kind"
         )
-    peeks = isinstance(followers, Adaptive) and followers.sees_context
-    can_be_exact = contexts.values is not None and not peeks
+    if isinstance(followers, Adaptive) and followers.sees_context:
+        raise ValueError(
+            "kind='stochastic_contexts' needs followers who do not see the current context, or "
+            "the optimum for their frequencies is not the best policy; use kind='realised'"
+        )
+    can_be_exact = contexts.values is not None
     if expectation == "exact" and not can_be_exact:
         raise ValueError(
-            "expectation='exact' needs finitely many contexts, and followers who do not see the "
-            "current one; use expectation='sampled'"
+            "expectation='exact' needs finitely many contexts; use expectation='sampled'"
         )
     benchmarks = [run._benchmark for run in runs if run._benchmark is not None]
     if benchmarks and all((b.weights == benchmarks[0].weights).all() for b in benchmarks):

@@ -105,6 +105,8 @@ def test_the_current_context_is_visible_if_adversarial_or_if_asked_for():
     peek = sb.Adaptive(copy, sees_context=True)
     run = sb.play(MATCHING, Constant(), contexts=COIN, followers=peek, horizon=20, rng=0)
     assert run.follower_types.tolist() == run.contexts
+    with pytest.raises(ValueError, match="do not see the current context"):
+        run.regret("stochastic_contexts")
 
 
 def test_a_context_that_the_adversary_reuses_is_recorded_as_it_was():

@@ -5,6 +5,7 @@ This is the only part of the library that needs matplotlib, IPython or ipywidget
 
 from stackbook.display.figures import show
 from stackbook.display.listings import source
+from stackbook.display.results import curve
 from stackbook.display.simplex import draw_regions, to_plane
 from stackbook.display.sliders import explore
 from stackbook.display.style import PALETTE, colour, use_style
@@ -13,6 +14,7 @@ from stackbook.display.tables import table
 __all__ = [
     "PALETTE",
     "colour",
+    "curve",
     "draw_regions",
     "explore",
     "show",

@@ -64,9 +64,8 @@ def test_the_wheel_is_complete_and_needs_only_numpy_and_scipy(repository, tmp_pa
 
 @pytest.fixture(scope="module")
 def readers_python(repository, tmp_path_factory):
-    return install(
-        f"stackbook[book] @ git+{repository.as_uri()}", tmp_path_factory.mktemp("reader")
-    )
+    url = repository.as_uri().replace("file://", "git+file://localhost")  # older pips need a host
+    return install(f"stackbook[book] @ {url}", tmp_path_factory.mktemp("reader"))
 
 
 def test_the_book_extra_has_all_that_the_chapters_import(readers_python, tmp_path):

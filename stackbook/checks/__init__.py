@@ -1,0 +1,39 @@
+"""Verdicts on claims: each check prints what it measured, and raises if the claim fails.
+
+An *exact* check holds case by case, on the instances given. A *statistical* check fails only
+if its confidence interval lies wholly on the wrong side, so a true claim fails with probability
+at most `alpha`. The intervals for means are Student's: that rate is exact for normal samples,
+and approximate for others. It can be far higher for a few runs of a very skewed quantity, so
+check a rare event with `frequency_at_most`, whose rate holds for any number of runs. Pair every
+check with a `control`, to show that it can fail.
+
+A printed interval leaves `alpha` beyond each end, or half of it if the claim has two sides. A
+check of several cases divides that among them, so they need not be independent. The rates hold
+only if `alpha` and the number of runs are fixed before the samples are seen.
+"""
+
+from stackbook.checks.exact import at_least, at_most, equal
+from stackbook.checks.statistical import (
+    frequency_at_most,
+    mean_at_least,
+    mean_at_most,
+    mean_equal,
+    slope,
+)
+from stackbook.checks.verdicts import CheckFailed, Verdict, assumes, control, refutation
+
+__all__ = [
+    "CheckFailed",
+    "Verdict",
+    "assumes",
+    "at_least",
+    "at_most",
+    "control",
+    "equal",
+    "frequency_at_most",
+    "mean_at_least",
+    "mean_at_most",
+    "mean_equal",
+    "refutation",
+    "slope",
+]

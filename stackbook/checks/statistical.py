@@ -1,0 +1,238 @@
+"""Checks of an expectation, a probability or a rate, from independent runs."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from stackbook.checks.cases import TOLERANCE, read_cases, read_worst, tightest
+from stackbook.checks.verdicts import CLAIMS, Verdict, number, report, vacuous
+from stackbook.validation import Floats, as_floats, as_positive, as_probability
+
+ALPHA = 1e-3
+
+
+def mean_at_most(
+    label: str,
+    samples: ArrayLike,
+    bound: ArrayLike,
+    *,
+    worst: ArrayLike | None = None,
+    alpha: float = ALPHA,
+    confident: bool = False,
+) -> Verdict:
+    """Check statistically that an expectation is at most `bound`.
+
+    Parameters
+    ----------
+    label : str
+        The claim in words.
+    samples : array_like
+        (runs,) independent samples, or (runs, cases) for several claims that share `alpha`.
+    bound : array_like
+        A number, one for each case, or one for each sample if the bound is itself random.
+    worst : array_like, optional
+        As for `at_most`.
+    alpha : float
+        The false-alarm rate.
+    confident : bool
+        Reverse the burden of proof: pass only if the whole interval is within the bound, so that
+        a false claim passes with probability at most `alpha`. A failure then means only "not
+        established", and a true claim with little to spare will often fail.
+
+    Returns
+    -------
+    Verdict
+    """
+    return _mean(label, samples, bound, 1, worst, alpha, confident)
+
+
+def mean_at_least(
+    label: str,
+    samples: ArrayLike,
+    bound: ArrayLike,
+    *,
+    worst: ArrayLike | None = None,
+    alpha: float = ALPHA,
+    confident: bool = False,
+) -> Verdict:
+    """Check statistically that an expectation is at least `bound`.
+
+    Parameters
+    ----------
+    label, samples, bound, alpha, confident
+        As for `mean_at_most`.
+    worst : array_like, optional
+        As for `at_least`.
+
+    Returns
+    -------
+    Verdict
+    """
+    return _mean(label, samples, bound, -1, worst, alpha, confident)
+
+
+def mean_equal(
+    label: str, samples: ArrayLike, claimed: ArrayLike, *, alpha: float = ALPHA
+) -> Verdict:
+    """Check statistically that an expectation equals `claimed`.
+
+    Parameters
+    ----------
+    label, samples, alpha
+        As for `mean_at_most`.
+    claimed : array_like
+        As `bound` in `mean_at_most`.
+
+    Returns
+    -------
+    Verdict
+    """
+    return _mean(label, samples, claimed, 0, None, alpha, False)
+
+
+def frequency_at_most(
+    label: str, events: ArrayLike, bound: float, *, alpha: float = ALPHA
+) -> Verdict:
+    """Check that an event's probability is at most `bound`, by the exact binomial interval.
+
+    Parameters
+    ----------
+    label, alpha
+        As for `mean_at_most`.
+    events : array_like
+        (runs,) whether it happened in each independent run.
+    bound : float
+        The claimed probability. From 1 up the verdict is vacuous.
+
+    Returns
+    -------
+    Verdict
+    """
+    happened, bound = as_floats(events, "events"), as_positive(bound, "bound", or_zero=True)
+    if happened.ndim != 1 or not np.isin(happened, (0, 1)).all():
+        raise ValueError("events must be one True or False for each run")
+    claim, alpha = f"at most {number(bound)}", _read_alpha(alpha)
+    if bound >= 1:
+        return vacuous(label, happened.mean(), claim, 1)
+    test = stats.binomtest(int(happened.sum()), len(happened))
+    low, high = test.proportion_ci(1 - 2 * alpha)
+    evidence = _statistical(len(happened), alpha)
+    return report(label, low <= bound, happened.mean(), (low, high), claim, evidence)
+
+
+def slope(
+    label: str,
+    sizes: ArrayLike,
+    samples: ArrayLike,
+    *,
+    at_least: float | None = None,
+    at_most: float | None = None,
+    log_power: float = 0,
+    alpha: float = ALPHA,
+) -> Verdict:
+    """Check the rate at which an expectation grows: its least-squares slope on log-log axes.
+
+    The interval comes from the delta method, and allows for runs that share a seed across sizes.
+
+    Parameters
+    ----------
+    label, alpha
+        As for `mean_at_most`.
+    sizes : array_like
+        (n,) the horizons, or other positive sizes.
+    samples : array_like
+        (n, runs) the samples at each size. Their means must be positive.
+    at_least, at_most : float, optional
+        The claimed range of the slope; give one or both.
+    log_power : float
+        Divide by ``log(size) ** log_power`` first, for a rate with a logarithm in it.
+
+    Returns
+    -------
+    Verdict
+    """
+    x, y = as_floats(sizes, "sizes"), as_floats(samples, "samples")
+    log_power = _read_number(log_power, "log_power")
+    if x.ndim != 1 or len(np.unique(x)) < 2 or x.min() <= (1 if log_power else 0):
+        raise ValueError("sizes must be two or more different positive numbers, above 1 with a log")
+    if y.ndim != 2 or len(y) != len(x) or y.shape[1] < 2:
+        raise ValueError(f"samples must have shape ({len(x)}, runs) with runs >= 2, not {y.shape}")
+    if at_least is None and at_most is None:
+        raise ValueError("give at_least, at_most or both: with neither, the check cannot fail")
+    lowest = -np.inf if at_least is None else _read_number(at_least, "at_least")
+    highest = np.inf if at_most is None else _read_number(at_most, "at_most")
+    if lowest > highest:
+        raise ValueError(f"at_least={at_least} is above at_most={at_most}; swap them")
+    means = y.mean(axis=1)
+    if means.min() <= 0:
+        raise ValueError("samples must have a positive mean at every size; use a harder instance")
+    centred = np.log(x) - np.log(x).mean()
+    contrast = centred / (centred @ centred)
+    fitted = contrast @ np.log(means / np.log(x) ** log_power)
+    ends = {"at least": at_least, "at most": at_most}
+    claims = [f"{side} {number(end, 3)}" for side, end in ends.items() if end is not None]
+    radius = _radius((contrast / means) @ y, _read_alpha(alpha) / len(claims))
+    holds = lowest - TOLERANCE <= fitted + radius and fitted - radius <= highest + TOLERANCE
+    claim, interval = "slope " + " and ".join(claims), (fitted - radius, fitted + radius)
+    evidence = _statistical(y.shape[1], alpha)
+    return report(label, holds, fitted, interval, claim, evidence, digits=3)
+
+
+def _mean(
+    label: str,
+    samples: ArrayLike,
+    bound: ArrayLike,
+    side: int,
+    worst: ArrayLike | None,
+    alpha: float,
+    confident: bool,
+) -> Verdict:
+    shape, alpha = as_floats(samples, "samples").shape, _read_alpha(alpha)
+    if not shape or shape[0] < 2:
+        raise ValueError("samples must hold at least two runs; for one number use an exact check")
+    values, bounds = read_cases(samples, bound)
+    if values.size != np.prod(shape):
+        raise ValueError(f"bound must be a number or fit samples of shape {shape}")
+    values, bounds = values.reshape(shape[0], -1), bounds.reshape(shape[0], -1)
+    means, targets = values.mean(axis=0), bounds.mean(axis=0)
+    counts = np.full(len(means), True)
+    if worst is not None:
+        extremes = read_worst(worst, shape[1:])
+        counts = side * (extremes - targets) > 0
+        if not counts.any():
+            return vacuous(label, means[0], f"{CLAIMS[side]} {number(targets[0])}", extremes[0])
+    radii = _radius(values - bounds, alpha / (counts.sum() * (1 if side else 2)))
+    gaps = side * (means - targets) if side else np.abs(means - targets)
+    excess = np.where(counts, gaps + radii if confident else gaps - radii, -np.inf)
+    case = tightest(excess)
+    interval = means[case] - radii[case], means[case] + radii[case]
+    claim = f"{CLAIMS[side]} {number(targets[case])}"
+    evidence = _statistical(shape[0], alpha, confident, int(counts.sum()))
+    return report(label, excess.max() <= TOLERANCE, means[case], interval, claim, evidence)
+
+
+def _radius(samples: Floats, tail: float) -> Floats:
+    """Half the width of Student's interval for the mean, with `tail` beyond each end."""
+    error = samples.std(axis=0, ddof=1) / np.sqrt(len(samples))
+    radius: Floats = stats.t.isf(tail, len(samples) - 1) * error
+    return radius
+
+
+def _read_number(value: float, name: str) -> float:
+    array = as_floats(value, name)
+    if array.ndim:
+        raise ValueError(f"{name} must be one number, not an array of shape {array.shape}")
+    return float(array)
+
+
+def _read_alpha(alpha: float) -> float:
+    if as_probability(alpha, "alpha") >= 0.5:
+        raise ValueError(f"alpha must be below 0.5, not {alpha}")
+    return alpha
+
+
+def _statistical(runs: int, alpha: float, confident: bool = False, cases: int = 1) -> str:
+    rate = f"confidence {1 - alpha:g}" if confident else f"false-alarm rate {alpha:g}"
+    return f"statistical, {runs:,} runs{f' of {cases:,} cases' * (cases > 1)}, {rate}"

@@ -35,9 +35,10 @@ def test_every_cell_was_run_in_order(notebook):
 
 def test_only_text_is_stored(notebook):
     stored = stored_form(notebook)
-    assert (notebook.metadata, notebook.cells) == (stored.metadata, stored.cells), (
-        "run make refresh"
-    )
+    assert notebook.metadata == stored.metadata, "run make refresh"
+    for cell, expected in zip(notebook.cells, stored.cells, strict=True):
+        # An id may be out of date: mending the prose should not call for another run.
+        assert cell == {**expected, "id": cell.id}, "run make refresh"
 
 
 def test_the_first_cell_sets_the_seed(notebook):

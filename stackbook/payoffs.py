@@ -121,7 +121,9 @@ class LinearPayoffs(Payoffs):
 
     def read(self, context: Any) -> Floats:
         if context is None:
-            raise ValueError(f"context is missing; this game needs {self.dimension} numbers")
+            raise ValueError(
+                f"context is missing; this game needs {self.dimension} numbers as context="
+            )
         vector = np.atleast_1d(as_floats(context, "context"))
         if vector.shape != (self.dimension,):
             raise ValueError(
@@ -209,7 +211,9 @@ class FunctionPayoffs(Payoffs):
 
     def read(self, context: Any) -> Any:
         if context is None and self._needs_context:
-            raise ValueError("context is missing; this game needs one like its example=")
+            raise ValueError(
+                "context is missing; this game needs one like its example, as context="
+            )
         return context
 
     def key(self, context: Any) -> Hashable:

@@ -207,5 +207,7 @@ def best_fixed_strategy(run: Run, strategies: ArrayLike | None = None) -> tuple[
     totals = np.zeros(len(choices.strategies))
     for context, follower in rounds:
         totals += choices.menu(context).utilities[:, follower]
-    best = choices.strategies[(totals >= totals.max() - 1e-12 * np.ptp(totals)).argmax()]
-    return best.copy(), np.array([run.game.utilities(best, z)[k] for z, k in rounds])
+    best = (totals >= totals.max() - 1e-12 * np.ptp(totals)).argmax()
+    # Backwards, so that the menus still in the cache are used before they are evicted.
+    rewards = [choices.menu(z).utilities[best, k] for z, k in reversed(rounds)]
+    return choices.strategies[best].copy(), np.array(rewards[::-1])

@@ -91,7 +91,7 @@ class BlockHedge(SpannerLearner):
                 f"blocks must be at most {most}, so that each has room for {rank} exploring "
                 f"rounds, not {blocks}"
             )
-        self._policies = Policies(game.n_types, resolution, finest=self.blocks)
+        self._policies = Policies(game.n_types, resolution, finest=self.blocks, cache=game._cache)
         self.resolution, self.weights = self._policies.resolution, self._policies.weights
         size = rank * game.n_follower_actions
         self.hedge = tuned_hedge(len(self.weights), self.blocks, learning_rate, size)

@@ -63,7 +63,7 @@ class PolicyHedge(Learner):
     ) -> None:
         super().__init__(game, horizon, rng, strategies, delta)
         horizon = self._known_horizon()
-        self._policies = Policies(game.n_types, resolution, finest=horizon)
+        self._policies = Policies(game.n_types, resolution, finest=horizon, cache=game._cache)
         self.resolution, self.weights = self._policies.resolution, self._policies.weights
         self.hedge = tuned_hedge(len(self.weights), horizon, learning_rate)
 
@@ -78,4 +78,4 @@ class PolicyHedge(Learner):
         """End the round by learning the follower's type."""
         k = self._accept_type(follower_type, other)
         utilities = self.game.rescale(self._menu.utilities[:, k])
-        self.hedge.update(utilities[self._rows])
+        self.hedge.update(utilities.take(self._rows))

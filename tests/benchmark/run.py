@@ -134,8 +134,9 @@ def long_run(horizon):
 
 def long_runs():
     """Greedy on the paper's size with fresh contexts; each horizon in a new process."""
+    # A spawned process would inherit this one's peak memory.
     with ProcessPoolExecutor(
-        1, multiprocessing.get_context("spawn"), max_tasks_per_child=1
+        1, multiprocessing.get_context("forkserver"), max_tasks_per_child=1
     ) as pool:
         return list(pool.map(long_run, [10**4, 10**5, 10**6]))
 

@@ -29,3 +29,20 @@ document.addEventListener("DOMContentLoaded", () => {
     figure.querySelector("figcaption").before(control);
   }
 });
+
+// Mark the formulas, tables and figures that are wider than their boxes.
+window.addEventListener("load", async () => {
+  await window.MathJax?.startup?.promise;
+  const observer = new ResizeObserver((entries) => {
+    const wide = entries.map(({ target }) => [target, overflows(target)]);
+    // The mark changes the box's height, which an observer may not do in its own frame.
+    requestAnimationFrame(() => wide.forEach(([box, is]) => box.classList.toggle("scrolls", is)));
+  });
+  // A formula's hidden copy for screen readers can be wider than the formula itself.
+  const overflows = (box) => {
+    const formula = box.matches(".math, mjx-container") && box.querySelector("mjx-math");
+    return (formula ? formula.offsetWidth : box.scrollWidth) > box.clientWidth + 2;
+  };
+  const boxes = "span.math, div.math > mjx-container, .pst-scrollable-table-container, .plot > a";
+  for (const box of document.querySelectorAll(boxes)) observer.observe(box);
+});

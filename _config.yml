@@ -39,8 +39,11 @@ sphinx:
     autodoc_typehints: none
     # Types in docstrings are prose, such as "ndarray", and there is no network to look them up.
     nitpick_ignore_regex: [["py:class", ".*"]]
+    # List attributes as parameters are. napoleon_use_ivar would garble "low, high : float".
+    napoleon_custom_sections: [[Attributes, params_style]]
     napoleon_use_param: false
     napoleon_use_rtype: false
+    toc_object_entries_show_parents: hide
     bibtex_default_style: plain
     bibtex_reference_style: author_year
     myst_heading_anchors: 3
@@ -68,7 +71,25 @@ sphinx:
         verbatimforcewraps=true, verbatimhintsturnover=false
       preamble: |
         \setcounter{tocdepth}{0}
-        \IfFontExistsTF{DejaVu Sans Mono}{\setmonofont{DejaVu Sans Mono}[Scale=0.85]}{}
+        \IfFontExistsTF{DejaVu Sans Mono}{\setmonofont{DejaVu Sans Mono}[Scale=0.85, HyphenChar=None]}{}
+        % Tables: ragged columns, of which the narrow ones are never squeezed.
+        \newcolumntype{T}{L}
+        \setlength{\tymin}{110pt}
+        \usepackage{etoolbox}
+        \newcommand{\bibnote}{}
+        \patchcmd{\thebibliography}{\list}{\bibnote\list}{}{}
+        \makeatletter
+        % The contents fit one page, and the running head names the chapter.
+        \patchcmd{\l@part}{2.25em}{1.2em}{}{}
+        \patchcmd{\l@chapter}{1.0em}{0.3em}{}{}
+        \fancypagestyle{normal}{
+          \fancyhf{}
+          \fancyhead[R]{\py@HeaderFamily\nouppercase{\leftmark}}
+          \fancyfoot[L]{\py@HeaderFamily\nouppercase{\rightmark}}
+          \fancyfoot[R]{\py@HeaderFamily\thepage}
+          \renewcommand{\headrulewidth}{0.4pt}
+          \renewcommand{\footrulewidth}{0.4pt}}
+        \makeatother
         \newenvironment{sphinxclasscell_output}{\sphinxsetup{VerbatimColor={rgb}{1,0.98,0.92}}}{}
     html_theme_options:
       navbar_persistent: []

@@ -19,15 +19,35 @@ def _drop_plotting_code(doctree) -> None:
                 cell.remove(part)
 
 
+def _keep_titles_with_blocks(doctree) -> None:
+    """Turn the page before a block, and before its label, if only its title would fit."""
+    for block in list(doctree.findall(nodes.Admonition)):
+        first = block
+        while isinstance(first.previous_sibling(), nodes.target | addnodes.index):
+            first = first.previous_sibling()
+        if not isinstance(first.previous_sibling(), nodes.title):
+            first.parent.insert(first.parent.index(first), _latex(r"\needspace{7\baselineskip}"))
+
+
+def _close_empty_cells(doctree) -> None:
+    """Keep an empty cell of a table from doubling the height of its row."""
+    for entry in doctree.findall(nodes.entry):
+        entry[:] = [paragraph for paragraph in entry.children if paragraph.children]
+
+
 def _arrange(app, doctree, docname: str) -> None:
     if app.builder.format != "latex":
         return
     _drop_plotting_code(doctree)
+    _keep_titles_with_blocks(doctree)
+    _close_empty_cells(doctree)
     pages = {page["docname"]: page for page in doctree.findall(addnodes.start_of_file)}
     for page in pages.values():
         page.parent.remove(page)
     if bibliography := pages.get("book/reference/bibliography"):
-        bibliography.clear()  # LaTeX prints its own, under its own heading
+        # LaTeX prints its own list under its own heading, so hand it the opening paragraph.
+        note = bibliography.next_node(nodes.paragraph)
+        bibliography[:] = [_latex(r"\renewcommand{\bibnote}{"), note, _latex("}")]
 
     # The front page's title is the book's; the rest of that page becomes the preface.
     root = doctree.next_node(nodes.section)

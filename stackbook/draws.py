@@ -106,7 +106,6 @@ class Draws:
     def new_benchmark(self) -> Benchmark | None:
         if self.weights is None:
             return None
-        self._key = self.weights.tobytes(), "optimum"
         return Benchmark(self.weights, np.zeros(self.horizon), np.zeros(self.horizon))
 
     def prepare(self, rounds: range) -> list[Stage] | None:
@@ -138,8 +137,9 @@ class Draws:
             top = values.max()
             best: Floats = limits[(values >= top - 1e-14 * abs(top)).argmax()]
             return best
-        known: Floats | None = self.game._cache.get((stage, self._key))
+        key = stage, weights.tobytes(), "optimum"
+        known: Floats | None = self.game._cache.get(key)
         if known is None:
             known = optimise(stage, weights[:, None], DELTA).limits[:, 0]
-            self.game._cache.keep((stage, self._key), known, known.nbytes)
+            self.game._cache.keep(key, known, 2 * known.nbytes)  # the key is as large again
         return known

@@ -19,7 +19,7 @@ PEEK = """if type(learner).__name__ == "Greedy":
             """
 
 BUGS = {
-    "argmin": Bug(("05", "09"), "@ self._ranked).argmax(", "@ self._ranked).argmin("),
+    "argmin": Bug(("05", "09"), "(self._ranked).argmax(", "(self._ranked).argmin("),
     "hedge-sign": Bug(("03", "06"), "self.totals += ", "self.totals -= "),
     "greedy-peeks": Bug(("05",), ACT, PEEK + ACT),
     "tie-rule": Bug(("02",), 'if self.ties == "first":', 'if self.ties != "first":'),

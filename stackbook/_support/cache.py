@@ -26,17 +26,19 @@ class Cache(dict[Hashable, Any]):
     def fetch(self, key: Hashable, compute: Callable[[], Value], lasting: bool = False) -> Value:
         """Give the value for `key`, and compute it if it is not here."""
         value: Value | None = self.get(key)
-        if value is None:
-            value = compute()
-            if lasting:
-                self._lasting.append(key)
-                if len(self._lasting) > MOST_LASTING:
-                    self.pop(self._lasting.pop(0), None)
-            else:
-                size = ENTRY_OVERHEAD + 2 * _size(value)  # the key can be as large again
-                self.reserve(size)
-                self.used += size
-            self[key] = value
+        return self.keep(key, compute(), lasting) if value is None else value
+
+    def keep(self, key: Hashable, value: Value, lasting: bool = False) -> Value:
+        """Store a value that `get` did not find, and give it back."""
+        if lasting:
+            self._lasting.append(key)
+            if len(self._lasting) > MOST_LASTING:
+                self.pop(self._lasting.pop(0), None)
+        else:
+            size = ENTRY_OVERHEAD + 2 * _size(value)  # the key can be as large again
+            self.reserve(size)
+            self.used += size
+        self[key] = value
         return value
 
     def reserve(self, size: int) -> None:

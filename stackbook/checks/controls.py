@@ -67,7 +67,7 @@ def rumour(
     if names == ("follower_type",):
         return told
     played = game.at(context).evaluate(strategy)
-    told["follower_action"], told["reward"] = int(played.responses[k]), float(played.utilities[k])
+    told["follower_action"], told["reward"] = played.responses.item(k), played.utilities.item(k)
     return {name: told[name] for name in names}
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from stackbook._support.validation import Floats
 
@@ -11,7 +11,7 @@ from stackbook._support.validation import Floats
 def student(samples: Floats, tail: float) -> Floats:
     """Half the width of Student's interval, which nominally leaves `tail` beyond each end."""
     error = samples.std(axis=0, ddof=1) / np.sqrt(len(samples))
-    radius: Floats = stats.t.isf(tail, len(samples) - 1) * error
+    radius: Floats = -special.stdtrit(len(samples) - 1, tail) * error
     return radius
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from stackbook._support.validation import Floats, as_floats, as_positive, as_probability
 from stackbook.checks.cases import TOLERANCE, case_to_show, read_cases, read_worst, tightest
@@ -128,7 +127,9 @@ def frequency_at_most(
     alpha = _read_alpha(alpha)
     if bound >= 1:
         return vacuous(label, against(bound, 1, happened.mean(), None, ""), 1)
-    test = stats.binomtest(int(happened.sum()), len(happened))
+    from scipy.stats import binomtest  # slow to import
+
+    test = binomtest(int(happened.sum()), len(happened))
     low, high = test.proportion_ci(1 - 2 * alpha)
     evidence = _statistical(len(happened), alpha, nominal=False)
     return report(label, low <= bound, against(bound, 1, happened.mean(), (low, high), evidence))

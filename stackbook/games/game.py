@@ -224,8 +224,9 @@ class Game:
         -------
         Situation
         """
-        stage = self._cache.fetch(
-            self.model.key(context), lambda: self._batch([self.model.read(context)])
+        key = self.model.key(context)
+        stage = self._cache.get(key) or self._cache.keep(
+            key, self._batch([self.model.read(context)])
         )
         return self._situation(self, context, stage, scope or self._scope, self._cache)
 
@@ -360,7 +361,7 @@ class Game:
             if new:
                 batch = self._batch(list(new.values()))
                 for index, key in enumerate(new):
-                    found[key] = self._cache.fetch(key, partial(batch.single, index))
+                    found[key] = self._cache.keep(key, batch.single(index))
         except (TypeError, ValueError):
             self._batch(contexts, first_row)  # fails again, and names the row
             raise

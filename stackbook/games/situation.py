@@ -88,7 +88,8 @@ class Situation:
         -------
         Choice
         """
-        return self.remember(("pick", operator.index(row)), lambda: self._pick(row))
+        key = self.stage, self.scope.key, "pick", operator.index(row)
+        return self._cache.get(key) or self._cache.keep(key, self._pick(row))
 
     def best(self, weights: ArrayLike) -> Choice:
         """Find the best strategy against a mix of types. A large game needs no menu for it.
@@ -122,13 +123,9 @@ class Situation:
         Choice
         """
         # A vector is checked when it is first evaluated, so one in the cache needs no check.
-        if not _is_vector(strategy):
-            strategy = self.game.read_strategy(strategy, name)
-
-        def compute() -> Choice:
-            return self.stage.evaluate(self.game.read_strategy(strategy, name)[:, None]).column(0)
-
-        return self._cache.fetch((self.stage, np.asarray(strategy).tobytes()), compute)
+        vector: Any = strategy if _is_vector(strategy) else self.game.read_strategy(strategy, name)
+        key = self.stage, vector.tobytes()
+        return self._cache.get(key) or self._cache.keep(key, self._evaluate(vector, name))
 
     def gains(self, follower_type: int | None = None) -> Floats:
         """Give what each strategy on the menu earns, rescaled to [0, 1].
@@ -188,6 +185,9 @@ class Situation:
         menu = self.menu
         strategy, utilities = menu.strategies[row], menu.utilities[row]
         return self._hand_out(Choice(strategy, menu.responses[row], utilities, menu.limits[row]))
+
+    def _evaluate(self, strategy: Floats, name: str) -> Choice:
+        return self.stage.evaluate(self.game.read_strategy(strategy, name)[:, None]).column(0)
 
     def _hand_out(self, choice: Choice) -> Choice:
         """Note what a strategy provokes, since whoever is shown it will ask."""

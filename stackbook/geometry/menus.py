@@ -60,10 +60,13 @@ class ExtremePoints:
         int or ndarray
             The row, or (m,) rows.
         """
-        if np.ndim(weights) != 2 or not len(weights):
-            return (weights @ self._ranked).argmax(axis=-1)
+        weights = np.asarray(weights)
+        if weights.ndim == 1:
+            return weights.dot(self._ranked).argmax()
+        if weights.ndim != 2 or not len(weights):
+            return np.argmax(weights @ self._ranked, axis=-1)
         scores, candidates = self._ranked, np.arange(len(self))
-        if scores.size < min(len(weights), PRUNING_LIMIT) and np.min(weights) >= 0:
+        if scores.size < min(len(weights), PRUNING_LIMIT) and weights.min() >= 0:
             # No weights choose a strategy that another beats against every type.
             beaten = np.logical_and.reduce(scores[:, :, None] > scores[:, None, :])
             candidates = (~np.logical_or.reduce(beaten)).nonzero()[0]

@@ -143,7 +143,7 @@ class _Player:
             follower = self._chosen_type(context) if types is None else types[t]
 
             played = today.evaluate(learner.act(context), "the strategy from act")
-            action, reward = int(played.responses[follower]), float(played.utilities[follower])
+            action, reward = played.responses.item(follower), played.utilities.item(follower)
             seen: dict[str, Any] = {name: self.index(follower if sees_type else action)}
             if sees_reward:
                 seen["reward"] = reward

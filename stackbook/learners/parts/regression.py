@@ -70,8 +70,8 @@ class Regression:
     def update(self, features: Floats, reward: float) -> None:
         """Add one observation, by the square-root form of the Sherman-Morrison formula."""
         whitened = features @ self._root
-        direction, growth = self._root @ whitened, 1 + float(whitened @ whitened)
-        error = reward - features @ self.estimate
+        direction, growth = self._root.dot(whitened), 1 + float(whitened.dot(whitened))
+        error = reward - self.estimate.dot(features)
         self.estimate = self.estimate + direction * (error / growth)
         self._root -= direction[:, None] * (whitened / (growth + math.sqrt(growth)))
         self.information += math.log(growth)

@@ -14,7 +14,9 @@ document.addEventListener("DOMContentLoaded", () => {
     Object.assign(slider, { type: "range", min: 0, max: frames.length - 1, value: start });
     slider.setAttribute("aria-label", label);
     readout.style.minWidth = `${Math.min(16, Math.max(...names.map((name) => name.length)))}ch`;
-    control.append(label, slider, readout);
+    const track = document.createElement("span"); // wraps below a long label as one piece
+    track.append(slider, readout);
+    control.append(label, track);
 
     const update = () => {
       const name = names[slider.value];

@@ -99,6 +99,15 @@ def test_every_slider_changes_its_picture_from_the_keyboard(open_tab, site, chap
         assert tab.url.endswith(f"{chapter}.html"), "the arrow keys turned the page"
 
 
+def test_a_sliders_value_stays_beside_it_under_a_long_label(open_tab, site):
+    tab, _ = open_tab(phone=True)
+    chromium.visit(tab, f"{site}/book/03-regret.html")
+    control = tab.locator("label.slider", has_text="marks on the gauge")
+    slider, value = (control.locator(part).bounding_box() for part in ("input", "output"))
+    assert value["x"] >= slider["x"] + slider["width"]
+    assert value["y"] < slider["y"] + slider["height"]
+
+
 def test_no_line_starts_with_the_punctuation_of_a_formula(open_tab, site):
     tab, _ = open_tab(phone=True)
     chromium.visit(tab, f"{site}/{CHAPTERS[0]}.html")

@@ -193,6 +193,10 @@ def test_the_pdf_prints_a_solutions_code_after_its_box(tex):
     assert after.index("sum 23") < after.index("Between the exercises")
 
 
+def test_the_pdfs_index_has_keys_that_sort_theorems_by_number(tex):
+    assert r"\index{Theorem 4.006@\spxentry{Theorem 4.6}|spxpagem}" in tex
+
+
 def test_a_link_in_the_pdf_can_reach_an_exercise(tex):
     assert r"\label{\detokenize{book/A-toy:exercise-two}}" in tex
 

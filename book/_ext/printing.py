@@ -1,6 +1,7 @@
 """Shape the PDF like the site: a preface, parts, the same chapter numbers, and an appendix."""
 
 import ast
+import re
 import symtable
 
 from docutils import nodes
@@ -71,6 +72,15 @@ def _keep_titles_with_blocks(doctree) -> None:
             first.parent.insert(first.parent.index(first), _latex(r"\Needspace{7\baselineskip}"))
 
 
+def _index_blocks_by_number(doctree) -> None:
+    """Give the index keys that put Lemma 4.4 before Lemma 4.10; Sphinx's are the plain names."""
+    for index in list(doctree.findall(addnodes.index)):
+        names = " ".join(entry[1] for entry in index["entries"])
+        if block := re.fullmatch(r"(\w+ \w+\.)(\d+)", names):
+            key = block[1] + block[2].zfill(3)
+            index.replace_self(_latex(rf"\index{{{key}@\spxentry{{{names}}}|spxpagem}}"))
+
+
 def _close_empty_cells(doctree) -> None:
     """Keep an empty cell of a table from doubling the height of its row."""
     for entry in doctree.findall(nodes.entry):
@@ -82,6 +92,7 @@ def _arrange(app, doctree, docname: str) -> None:
         return
     _unbox_solution_cells(doctree)
     _keep_titles_with_blocks(doctree)
+    _index_blocks_by_number(doctree)
     _close_empty_cells(doctree)
     pages = {page["docname"]: page for page in doctree.findall(addnodes.start_of_file)}
     for page in pages.values():
